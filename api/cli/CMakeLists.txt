@@ -1,0 +1,1 @@
+add_module(pd_cli pd_base)
