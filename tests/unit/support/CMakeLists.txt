@@ -1,0 +1,3 @@
+if(cmocka_FOUND)
+  add_module(test_support pd_model PkgConfig::cmocka)
+endif()
