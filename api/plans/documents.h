@@ -50,7 +50,7 @@ void plan_write_drain(struct buffer *out, const struct plan *plan, uint32_t rout
 void plan_write_diff(struct buffer *out, const struct plan *from, const struct plan *to,
                      const char *epoch);
 
-/* Explains a name in the plan in force, which must exist, by the situation's policy, demand (which
- * may be NULL), fill weight and auto shares. Takes milliseconds. */
+/* Explains a name in the plan in force, which must exist, by the situation's policy and its
+ * forecast or demand, if it has one. Takes milliseconds. */
 void plan_write_explanation(struct buffer *out, const struct situation *situation,
                             const char *epoch, const char *name, size_t length);

@@ -51,6 +51,7 @@ struct table {
     uint64_t version; /* of the plan in which its contents last changed */
     uint64_t capacity;
     uint64_t used;
+    uint64_t reserved;                 /* what dynamic_share kept free */
     struct item_list cache;            /* most valuable first, as of `version` */
     VECTOR(struct table_undo) history; /* the last few versions, newest first */
 

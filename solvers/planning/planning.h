@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include "solvers/forecast/forecast.h"
 #include "solvers/planning/plan.h"
 #include "solvers/policy/policy.h"
 
@@ -37,10 +38,9 @@ struct situation {
     uint64_t version; /* for a plan that changes something; 0 for the one after in_force's */
     double now;       /* in seconds since 1970, or simulated */
 
-    const struct demand *demand;            /* observed or forecast, as the policy says */
-    const struct topology *demand_topology; /* that it was built for, if not the network's */
-    double fill_weight;                     /* under DEMAND_FORECAST: see struct fills */
-    const double *auto_shares;              /* by node, for DYNAMIC_SHARE_AUTO */
+    const struct forecast *forecast;        /* of the kind that the policy asks for; or else... */
+    const struct demand *demand;            /* ...bare demand, with no price on fills; or neither */
+    const struct topology *demand_topology; /* that either was built for, if not the network's */
     const uint64_t *filled;                 /* by node, the table version last reported filled */
     const struct warnings *warnings;        /* to show in the plan beside its own */
 
@@ -68,7 +68,7 @@ void outcome_free(struct outcome *outcome);
 bool plan_round(const struct situation *situation, struct outcome *outcome, struct error *err);
 
 /* Fits the plan in force, which must exist, to the network and the policy, and moves drains along.
- * It does not solve. Give it the last round's demand: the plan is scored if that is quick. */
+ * It does not solve. Give it the last round's forecast: the plan is scored if that is quick. */
 struct outcome plan_repair(const struct situation *situation);
 
 /* The placement of `source`, repaired, whatever max_fill says. Always `changed`. */
