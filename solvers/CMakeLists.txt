@@ -1,0 +1,1 @@
+add_module(pd_solvers pd_filling pd_graph pd_model)
