@@ -4,7 +4,12 @@
  */
 #pragma once
 
+/* igraph has a macro of this name too; ours is the one in force after this header. */
+#pragma push_macro("VECTOR")
+#undef VECTOR
 #include <igraph.h>
+#undef VECTOR
+#pragma pop_macro("VECTOR")
 
 /* Takes the process-wide lock, makes errors return, and silences warnings. */
 void graph_session_begin(void);
