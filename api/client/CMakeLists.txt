@@ -1,0 +1,1 @@
+add_module(pd_transport pd_base PkgConfig::curl PkgConfig::jansson)
