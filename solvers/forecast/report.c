@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "solvers/base/utf8.h"
-#include "solvers/forecast/count.h"
+#include "solvers/forecast/stored.h"
 #include "solvers/model/topology.h"
 
 enum {
@@ -117,7 +117,7 @@ bool report_check(const struct report *report, struct error *err)
            check_reactive(&report->reactive, err) && check_routers(report->routers, err);
 }
 
-static void encode_reactive(const struct reactive_report *reactive, struct buffer *out)
+void reactive_encode(const struct reactive_report *reactive, struct buffer *out)
 {
     bytes_put_number(out,
                      (reactive->has_hits ? HAS_HITS : 0) | (reactive->has_curve ? HAS_CURVE : 0));
@@ -135,7 +135,7 @@ void report_encode(const struct report *report, struct buffer *out)
     bytes_put_real(out, report->received);
     bytes_put_real(out, report->seconds);
     bytes_put_real(out, report->age_s);
-    encode_reactive(&report->reactive, out);
+    reactive_encode(&report->reactive, out);
     uint32_t router_count = names_count(report->routers);
     bytes_put_number(out, router_count);
     for (uint32_t i = 0; i < router_count; i++) {
@@ -157,7 +157,7 @@ void report_encode(const struct report *report, struct buffer *out)
     }
 }
 
-static void decode_reactive(struct bytes_reader *in, struct reactive_report *reactive)
+void reactive_decode(struct bytes_reader *in, struct reactive_report *reactive)
 {
     uint32_t flags = bytes_get_below(in, (HAS_HITS | HAS_CURVE) + 1);
     reactive->has_hits = flags & HAS_HITS;
@@ -222,7 +222,7 @@ struct report *report_decode(const char *bytes, size_t length, struct error *err
     report->received = bytes_get_real(&in);
     report->seconds = bytes_get_real(&in);
     report->age_s = bytes_get_real(&in);
-    decode_reactive(&in, &report->reactive);
+    reactive_decode(&in, &report->reactive);
     if (version == REPORT_VERSION && decode_texts(&in, report, err) &&
         decode_entries(&in, report) && in.left == 0 && report_check(report, err)) {
         return report;

@@ -1,9 +1,10 @@
-/* A count in stored forms: exact, and one byte if it is a small whole number. */
+/* What the stored forms of reports and of the ledger have in common. */
 #pragma once
 
 #include "solvers/base/bytes.h"
+#include "solvers/forecast/report.h"
 
-/* `count` is finite and not negative. */
+/* Exact, and one byte for a small whole number. `count` is finite and not negative. */
 static inline void count_put(struct buffer *out, double count)
 {
     if (count < 0x1p53 && count == (double)(int64_t)count) {
@@ -25,3 +26,6 @@ static inline double count_get(struct bytes_reader *in)
     in->failed = true;
     return 0;
 }
+
+void reactive_encode(const struct reactive_report *reactive, struct buffer *out);
+void reactive_decode(struct bytes_reader *in, struct reactive_report *reactive);
