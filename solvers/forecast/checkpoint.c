@@ -1,8 +1,8 @@
 /* The ledger's stored form: its fields in order, and each slice's rows as they are in memory. */
 #include <math.h>
 
-#include "solvers/forecast/stored.h"
 #include "solvers/forecast/ledger_state.h"
+#include "solvers/forecast/stored.h"
 
 enum {
     CHECKPOINT_VERSION = 1

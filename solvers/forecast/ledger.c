@@ -134,8 +134,8 @@ static uint32_t add_router(struct ledger *ledger, struct slice *slice, const str
         VECTOR_PUSH(&ledger->routers, (struct router_record){.covered_until = end});
     }
     if (isnan(seconds)) {
-        seconds = is_new ? ledger->interval_s
-                         : seconds_since_last(ledger, router, report, end, requests);
+        seconds =
+            is_new ? ledger->interval_s : seconds_since_last(ledger, router, report, end, requests);
     }
     slice_cover(slice, router, (struct coverage){seconds, requests});
 

@@ -143,8 +143,8 @@ static void halve_sample(struct reuse_meter *meter)
     meter->sampling += meter->sampling < SAMPLING_MAX;
     for (uint32_t id = FIRST_HEAD; id != END_HEAD;) {
         uint32_t older = meter->ghosts.items[id].older;
-        if (id > END_HEAD &&
-            (meter->sampling == SAMPLING_MAX || !is_followed(meter, meter->ghosts.items[id].hash))) {
+        if (id > END_HEAD && (meter->sampling == SAMPLING_MAX ||
+                              !is_followed(meter, meter->ghosts.items[id].hash))) {
             drop_ghost(meter, id);
         }
         id = older;
