@@ -1,0 +1,1 @@
+add_module(pd_json pd_text PkgConfig::jansson)

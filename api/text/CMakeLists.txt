@@ -1,0 +1,1 @@
+add_module(pd_text pd_base PkgConfig::zlib)
