@@ -1,0 +1,10 @@
+/* Each command is one command_NAME.c, one line here and one row in program.c. */
+#pragma once
+
+#include "api/cli/flags.h"
+
+/* The root of the tree that parsing, --help, completion and manual pages all walk. */
+extern const struct command placectl_program;
+
+/* Offline. */
+extern const struct command topology_command;

@@ -1,0 +1,26 @@
+#include "clients/placectl/commands.h"
+
+/* In the order of --help, one to a line. */
+/* clang-format off */
+static const struct command *const commands[] = {
+    &topology_command,
+    NULL,
+};
+/* clang-format on */
+
+static const char *const examples[] = {
+    "placectl solve --topology net.json --demand demand.csv",
+    "placectl topology convert Geant2012.graphml --capacity 100 --origin NL",
+    "placectl solve --help",
+    NULL,
+};
+
+const struct command placectl_program = {
+    "placectl",
+    "Decide which caches of a network should hold which content",
+    .description = "Results go to standard output, and everything else to standard error. The "
+                   "exit status is 0 when done, 1 on failure and 2 for wrong usage. Where a file "
+                   "is read, - stands for standard input.",
+    .examples = examples,
+    .subcommands = commands,
+};
