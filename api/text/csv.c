@@ -18,6 +18,7 @@ struct csv {
     size_t fields_needed; /* to reach every required column */
     struct row row;
     struct span values[CSV_COLUMNS_MAX];
+    const char *start; /* of the current row; NULL if the source failed */
     size_t line;
     size_t next_line;
     enum decimal_mark mark;
@@ -84,6 +85,7 @@ static bool split_next(struct csv *csv, enum row_status *status, struct error *e
 {
     struct source *source = csv->source;
     for (;;) {
+        csv->start = source->at;
         *status = row_split(&csv->row, source->at, csv->header.separator);
         if (csv->row.end - source->at > CSV_ROW_MAX) {
             return error_set(
@@ -95,6 +97,7 @@ static bool split_next(struct csv *csv, enum row_status *status, struct error *e
             return true;
         }
         if (!source_extend(source, err)) {
+            csv->start = NULL;
             return false;
         }
     }
@@ -174,6 +177,23 @@ const struct span *csv_next(struct csv *csv, struct error *err)
         csv->values[i] = field_or_empty(&csv->row, csv->header.field_of[i]);
     }
     return csv->values;
+}
+
+struct span csv_text(const struct csv *csv)
+{
+    return span_between(csv->start, strchrnul(csv->start, '\n'));
+}
+
+bool csv_skip(struct csv *csv)
+{
+    if (!csv->start) {
+        return false;
+    }
+    /* A stray quote may have taken in the lines that follow; they get another chance. */
+    csv->source->at -= csv->source->at - csv->start;
+    consume_through(csv->source, strchrnul(csv->start, '\n'));
+    csv->next_line = csv->line + 1;
+    return true;
 }
 
 /* A later number in the column, such as 0,5, may show what 1,234 means. Looks once, and only

@@ -37,6 +37,12 @@ bool csv_has(const struct csv *csv, size_t column);
  * empty. NULL on failure, and at the end, where err->kind is ERROR_NONE. */
 const struct span *csv_next(struct csv *csv, struct error *err);
 
+/* After csv_next() failed, or gave a row of no use: true if the fault was one line's alone, and
+ * reading can go on. */
+bool csv_skip(struct csv *csv);
+/* The first line of the current row, or of the one just skipped. */
+struct span csv_text(const struct csv *csv);
+
 /* A field of the current row. Errors name the line and the column. */
 bool csv_number(struct csv *csv, size_t column, double *value, struct error *err);
 /* 0 for an empty field, or one that says "-", "NA" or "null". */

@@ -10,6 +10,7 @@
 #include <stdint.h>
 #include <string.h>
 
+#include "api/text/source.h"
 #include "solvers/base/memory.h"
 #include "solvers/base/utf8.h"
 
@@ -18,6 +19,8 @@ enum {
     /* Western languages do not put this many accented letters in a row; other scripts do. */
     FOREIGN_RUN = 4,
 };
+
+static const char unused_in_windows_1252[] = "\x81\x8D\x8F\x90\x9D";
 
 #define BYTES(literal) literal, sizeof(literal) - 1
 
@@ -101,7 +104,7 @@ static bool starts_foreign_run(const char *text, size_t length)
 
 /* Advances `*at` over the bytes that fit the one encoding, and stops short of the block's last few
  * unless they are the text's last: a character may continue in the next block. */
-static bool check_narrow(struct decoder *decoder, const struct buffer *raw, bool last, size_t *at,
+static bool check_narrow(struct decoder *decoder, struct buffer *raw, bool last, size_t *at,
                          struct error *err)
 {
     while ((*at = skip_ascii(raw->data, *at, raw->length)) < raw->length) {
@@ -112,12 +115,19 @@ static bool check_narrow(struct decoder *decoder, const struct buffer *raw, bool
         }
         size_t length = utf8_character_length(text, left);
         enum encoding seen = length ? ENCODING_UTF8 : ENCODING_LEGACY;
-        if (decoder->encoding != ENCODING_ASCII && decoder->encoding != seen) {
+        bool mixed = decoder->encoding != ENCODING_ASCII && decoder->encoding != seen;
+        bool foreign = !length && starts_foreign_run(text, left);
+        if (decoder->tolerant &&
+            (mixed || foreign || (!length && strchr(unused_in_windows_1252, *text)))) {
+            raw->data[(*at)++] = SOURCE_BAD_BYTE;
+            continue;
+        }
+        if (mixed) {
             return error_set(err, ERROR_SYNTAX,
                              "the text is only partly UTF-8 (byte 0x%02X); save all of it as UTF-8",
                              (unsigned char)*text);
         }
-        if (!length && starts_foreign_run(text, left)) {
+        if (foreign) {
             return error_set(err, ERROR_SYNTAX,
                              "the encoding is neither Unicode nor Windows-1252; save it as UTF-8");
         }

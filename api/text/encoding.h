@@ -16,6 +16,7 @@ enum encoding {
 /* Start it zeroed. */
 struct decoder {
     enum encoding encoding;
+    bool tolerant;              /* as in struct source */
     const char *converted_from; /* NULL until `converter` is open */
     iconv_t converter;
 };

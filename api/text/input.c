@@ -2,7 +2,9 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <math.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 #define ZLIB_CONST
 #include <zlib.h>
@@ -19,6 +21,8 @@ struct input {
     unsigned char *block;
     const unsigned char *at; /* saved bytes not yet used */
     size_t left;
+    size_t saved; /* the length of all the saved bytes; 0 if unknown */
+    size_t used;
     size_t limit;
     size_t total;
     bool started;
@@ -30,7 +34,7 @@ struct input {
 struct input *input_from_memory(const void *bytes, size_t length, size_t limit)
 {
     struct input *input = NEW(struct input);
-    *input = (struct input){.fd = -1, .at = bytes, .left = length, .limit = limit};
+    *input = (struct input){.fd = -1, .at = bytes, .left = length, .saved = length, .limit = limit};
     return input;
 }
 
@@ -44,6 +48,8 @@ struct input *input_open(const char *path, size_t limit, struct error *err)
         return NULL;
     }
     struct input *input = input_from_memory(NULL, 0, limit);
+    struct stat status;
+    input->saved = fstat(fd, &status) == 0 && S_ISREG(status.st_mode) ? (size_t)status.st_size : 0;
     input->fd = fd;
     input->block = mem_resize(NULL, BLOCK, 1);
     return input;
@@ -104,6 +110,7 @@ static void consume(struct input *input, size_t length)
 {
     input->at += length;
     input->left -= length;
+    input->used += length;
 }
 
 static void copy_block(struct input *input, struct buffer *out)
@@ -170,4 +177,12 @@ bool input_read(struct input *input, struct buffer *out, bool *ended, struct err
     }
     *ended = input->left == 0 && (!input->gzip || input->between_members);
     return true;
+}
+
+double input_progress(const struct input *input)
+{
+    if (input->fd < 0 && input->left == 0) {
+        return 1;
+    }
+    return input->saved > 0 ? fmin(1, (double)input->used / (double)input->saved) : NAN;
 }

@@ -12,3 +12,5 @@ void input_close(struct input *input);
 
 /* Appends the next block to `out`. Only the last block may be short; `*ended` marks it. */
 bool input_read(struct input *input, struct buffer *out, bool *ended, struct error *err);
+/* As source_progress(). */
+double input_progress(const struct input *input);

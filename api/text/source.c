@@ -96,13 +96,33 @@ static void strip_marks(struct stream *stream)
     }
 }
 
+/* A log that was truncated while it was open has a long run of NULs; each run becomes one byte. */
+static void replace_nuls(struct buffer *text, size_t from)
+{
+    char *to = strchr(text->data + from, '\0');
+    bool in_run = false;
+    for (const char *at = to; at < text->data + text->length; at++) {
+        char c = *at;
+        if (c || !in_run) {
+            *to++ = c ? c : SOURCE_BAD_BYTE;
+        }
+        in_run = !c;
+    }
+    *to = '\0';
+    text->length = (size_t)(to - text->data);
+}
+
 /* Leaves the text cut off at the fault, if there is one. */
 static bool decode_block(struct stream *stream, struct error *err)
 {
     struct buffer *text = &stream->text;
     size_t from = text->length;
+    stream->decoder.tolerant = stream->source.tolerant;
     bool ok = decoder_run(&stream->decoder, &stream->raw, stream->source.ended, text, err);
     unify_line_ends(stream, from);
+    if (stream->source.tolerant) {
+        replace_nuls(text, from);
+    }
     size_t before_nul = from + strlen(text->data + from);
     if (before_nul < text->length) {
         text->length = before_nul;
@@ -155,6 +175,11 @@ bool source_peek(struct source *source, char *first, struct error *err)
             return false;
         }
     }
+}
+
+double source_progress(const struct source *source)
+{
+    return input_progress(((const struct stream *)source)->input);
 }
 
 void source_warn(const struct source *source, struct warnings *warnings)

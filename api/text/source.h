@@ -10,6 +10,7 @@
 #include "solvers/base/warnings.h"
 
 #define SOURCE_UNLIMITED SIZE_MAX
+#define SOURCE_BAD_BYTE '\x1A'
 
 /* A window on the text. A reader consumes by moving `at`, and may overwrite what it consumes. */
 struct source {
@@ -17,6 +18,9 @@ struct source {
     char *end;   /* points at a terminator */
     bool ended;  /* nothing follows `end` */
     bool legacy; /* some of the text so far was not Unicode, and was read as Windows-1252 */
+    /* For a reader that can pass over a bad line to set: NULs, and bytes that do not fit the
+     * encoding, then become SOURCE_BAD_BYTE and are no failure. */
+    bool tolerant;
 };
 
 /* Streams a file or pipe; "-" is standard input. More than `limit` bytes, counted after
@@ -34,6 +38,9 @@ bool source_want(struct source *source, size_t length, struct error *err);
 bool source_want_all(struct source *source, struct error *err);
 /* The first character that is not white space, without consuming any; '\0' if there is none. */
 bool source_peek(struct source *source, char *first, struct error *err);
+
+/* The share of the saved bytes read so far; NAN for a pipe. */
+double source_progress(const struct source *source);
 
 /* After reading: tells the user if the encoding had to be assumed. `warnings` may be NULL. */
 void source_warn(const struct source *source, struct warnings *warnings);
