@@ -1,0 +1,1 @@
+add_module(pd_traces pd_text pd_model)
