@@ -29,8 +29,9 @@ struct setup {
 struct strategy {
     const char *name;
     const char *help;
-    const char *argument; /* what may follow "name:", for help; NULL if nothing may */
+    bool takes_solver; /* as its argument: "name:SOLVER" */
     bool knows_future;
+    bool takes_placement; /* replays the setup's `given` */
 
     /* Returns the state for the other two, or NULL on failure. `argument` may be NULL. */
     void *(*start)(const struct setup *setup, const char *argument, struct meter *meter,

@@ -1,0 +1,23 @@
+/* One reactive cache at each node that offers one, as most strategies have. */
+#pragma once
+
+#include "clients/sim/strategy.h"
+
+/* By node; NULL where there is no cache. */
+struct pdr_cache **caches_new(const struct setup *setup) NEVER_NULL;
+void caches_free(const struct setup *setup, struct pdr_cache **caches);
+
+/* Whether it is a hit. A copy that was stored from a partial transfer grows to the size asked. */
+static inline bool cache_serves(struct pdr_cache *cache, const struct request *request)
+{
+    const struct pdr_item *item = pdr_cache_get(cache, request->key);
+    if (item && request->size > item->size) {
+        return pdr_cache_put(cache, (struct pdr_item){item->key, request->size, item->value});
+    }
+    return item != NULL;
+}
+
+static inline bool cache_store(struct pdr_cache *cache, const struct request *request)
+{
+    return pdr_cache_put(cache, (struct pdr_item){.key = request->key, .size = request->size});
+}
