@@ -7,6 +7,7 @@
 
 /* One row for each solver, which its own file defines as NAME_solver. */
 #define SOLVERS(ROW)                                                                               \
+    ROW(lagrange)                                                                                  \
     ROW(greedy)                                                                                    \
     ROW(pcc)                                                                                       \
     ROW(local)                                                                                     \

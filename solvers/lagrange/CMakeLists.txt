@@ -1,0 +1,5 @@
+add_module(pd_lagrange pd_model)
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
+  set_source_files_properties(kernels_avx2.c PROPERTIES COMPILE_OPTIONS -mavx2)
+  set_source_files_properties(kernels_avx512.c PROPERTIES COMPILE_OPTIONS "-mavx512f;-mavx512dq")
+endif()

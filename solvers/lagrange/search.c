@@ -1,0 +1,248 @@
+/*
+ * The relaxation gives the bound, and a fractional placement. A dive makes that nearly whole, by
+ * pushing each share ever harder toward 0 or 1 while radii and prices keep adapting; what is left
+ * is rounded and improved by exchanges. Each attempt takes twice the steps of the last.
+ *
+ * Effort is counted in steps, never in time, so the result is the same on every machine.
+ */
+#include "solvers/lagrange/search.h"
+
+#include "solvers/base/rng.h"
+#include "solvers/lagrange/exchange.h"
+#include "solvers/lagrange/memento.h"
+#include "solvers/lagrange/shadow.h"
+#include "solvers/model/evaluator.h"
+
+enum {
+    FIRST_STEPS = 10, /* before a first placement, in case time is short */
+    ATTEMPT_STEPS = 30,
+    ATTEMPTS_MAX = 8,
+    /* Until steps times requests reach this (some 30 ms), a search goes on though it stalls. */
+    CHEAP_WORK = 5000000,
+    CHEAP_STEP_WORK = 2000, /* what a step costs beside its requests */
+};
+
+#define PUSH_FIRST 0.01
+#define PUSH_LAST 0.4
+/* Single precision cannot prove a smaller gap. */
+#define GAP_MIN 1e-5
+/* An attempt has stalled if it closes less than this share of the gap, or less than the target. */
+#define PROGRESS_MIN 0.05
+/* A warm search may end this far above the gap where the last full one stalled... */
+#define SETTLED_SLACK 1.5
+/* ...but never at more than this many times the target. */
+#define SETTLED_TARGETS_MAX 5
+
+struct search {
+    struct instance *instance;
+    const struct solver_context *context;
+    struct relaxation relaxation;
+    struct assignment assignment;
+    struct exchange exchange;
+    struct snapshot snapshot;
+    struct layout best;
+    struct rng rng;
+
+    double saving;       /* of the best placement */
+    double saving_bound; /* no placement saves more */
+    double *room_price;  /* by cache, when that was proven */
+    double budget_price;
+    double target;
+    double settled_gap;
+    double work;
+};
+
+static double lower_bound(const struct search *search)
+{
+    return instance_cost_below(search->instance, search->saving_bound);
+}
+
+static double current_gap(const struct search *search)
+{
+    const struct problem *problem = search->instance->problem;
+    return optimality_gap(search->instance->base_cost - search->saving, lower_bound(search),
+                          problem->no_cache_total / problem->total_weight);
+}
+
+static bool finished(const struct search *search)
+{
+    /* The margin covers the evaluator's figure, which is in double precision. */
+    return current_gap(search) <= search->target - GAP_MIN / 2 ||
+           solver_should_stop(search->context);
+}
+
+static void report(const struct search *search)
+{
+    const struct solver_watch *watch = &search->context->watch;
+    if (watch->progress) {
+        watch->progress(watch->data, search->instance->base_cost - search->saving,
+                        lower_bound(search));
+    }
+}
+
+static void step(struct search *search)
+{
+    struct relaxation *relaxation = &search->relaxation;
+    double bound = relaxation_step(relaxation);
+    search->work += (double)search->instance->request_count + CHEAP_STEP_WORK;
+    if (bound < search->saving_bound) {
+        search->saving_bound = bound;
+        search->budget_price = relaxation->budget_price;
+        memcpy(search->room_price, relaxation->room_price,
+               search->instance->cache_count * sizeof(double));
+    }
+    report(search);
+}
+
+static void relax(struct search *search, unsigned steps)
+{
+    for (unsigned i = 0; i < steps && !finished(search); i++) {
+        step(search);
+    }
+}
+
+static void keep_if_best(struct search *search)
+{
+    double saving = assignment_saving(&search->assignment);
+    if (saving > search->saving) {
+        search->saving = saving;
+        layout_take(&search->best, &search->assignment);
+        report(search);
+    }
+}
+
+/* Makes the assignment valid even when told to stop, and then as good as it can. */
+static void polish(struct search *search)
+{
+    double enough = search->saving_bound * fmax(search->target, 1e-3) * PROGRESS_MIN;
+    exchange_begin(&search->exchange, search->relaxation.unit_price);
+    while (!solver_should_stop(search->context) && exchange_pass(&search->exchange, enough)) {
+    }
+    keep_if_best(search);
+}
+
+static void round_shares(struct search *search)
+{
+    assignment_clear(&search->assignment);
+    for (uint32_t i = 0; i < search->instance->item_count; i++) {
+        struct shares shares = search->relaxation.shares[i];
+        for (uint32_t s = 0; s < shares.count; s++) {
+            if (shares.items[s].amount > 0.5F) {
+                assignment_offer(&search->assignment, i, shares.items[s].cache);
+            }
+        }
+    }
+    polish(search);
+}
+
+static void dive(struct search *search, unsigned steps)
+{
+    struct relaxation *relaxation = &search->relaxation;
+    snapshot_take(&search->snapshot, relaxation);
+    relaxation->luck = rng_next(&search->rng);
+    for (unsigned i = 1; i <= steps && !solver_should_stop(search->context); i++) {
+        relaxation->push = (float)(PUSH_FIRST * pow(PUSH_LAST / PUSH_FIRST, (double)i / steps));
+        step(search);
+    }
+    relaxation->push = 0;
+    if (!solver_should_stop(search->context)) {
+        round_shares(search);
+    }
+    snapshot_restore(&search->snapshot, relaxation);
+}
+
+static void start_from(struct search *search, const struct placement *placement)
+{
+    const struct instance *instance = search->instance;
+    assignment_clear(&search->assignment);
+    for (uint32_t i = 0; i < instance->item_count; i++) {
+        const struct holders *holders = &placement->holders[instance->items[i].content];
+        for (uint32_t h = 0; h < holders->count; h++) {
+            assignment_offer(&search->assignment, i, instance->cache_of[holders->nodes[h]]);
+        }
+    }
+}
+
+static void find_first_placement(struct search *search, bool warm)
+{
+    const struct fills *fills = search->context->fills;
+    relax(search, warm ? 0 : FIRST_STEPS);
+    if (fills && fills->in_force->copy_count > 0) {
+        start_from(search, fills->in_force);
+        polish(search);
+    } else if (warm) {
+        polish(search);
+    } else {
+        round_shares(search);
+    }
+}
+
+static void find_placement(struct search *search, bool warm)
+{
+    double target = search->target;
+    find_first_placement(search, warm);
+    /* A placement that no dive has led to must be far within the target to end the search. */
+    search->target =
+        warm ? fmax(target, fmin(search->settled_gap * SETTLED_SLACK, target * SETTLED_TARGETS_MAX))
+             : fmax(target / 10, GAP_MIN);
+    for (unsigned attempt = 0; !finished(search); attempt++) {
+        double gap_before = current_gap(search);
+        relax(search, ATTEMPT_STEPS << attempt);
+        if (!finished(search)) {
+            dive(search, (ATTEMPT_STEPS << attempt) / 2);
+        }
+        search->target = fmax(search->target, target);
+        double gap = current_gap(search);
+        bool stalled = gap_before - gap < fmax(target, gap_before * PROGRESS_MIN);
+        bool given_up = attempt + 1 == ATTEMPTS_MAX || (stalled && search->work > CHEAP_WORK);
+        if (given_up && !finished(search)) {
+            search->settled_gap = gap;
+            return;
+        }
+    }
+}
+
+static void find_bound(struct search *search)
+{
+    for (unsigned attempt = 0; attempt < ATTEMPTS_MAX && !finished(search); attempt++) {
+        double before = search->saving_bound;
+        relax(search, ATTEMPT_STEPS);
+        if (before - search->saving_bound < before * search->target && search->work > CHEAP_WORK) {
+            return;
+        }
+    }
+}
+
+void search_run(struct instance *instance, struct solution *solution)
+{
+    const struct solver_context *context = instance->context;
+    struct search search = {
+        .instance = instance,
+        .context = context,
+        .rng = {context->seed},
+        .saving_bound = instance->saving_max,
+        .room_price = POOL_ARRAY(&instance->pool, double, instance->cache_count),
+        .target = fmax(context->target_gap, GAP_MIN),
+    };
+    struct appraiser *appraisers = appraisers_new(instance);
+    relaxation_init(&search.relaxation, instance, appraisers);
+    assignment_init(&search.assignment, instance, appraisers);
+    exchange_init(&search.exchange, instance, &search.assignment);
+    bool warm = memento_recall(context->warm, instance, &search.relaxation, &search.assignment,
+                               &search.settled_gap);
+    if (context->bound_only) {
+        find_bound(&search);
+    } else {
+        find_placement(&search, warm);
+    }
+
+    solution->placement = layout_placement(&search.best, instance);
+    solution->lower_bound = lower_bound(&search);
+    solution->shadow_prices =
+        shadow_prices(instance, solution->placement, search.room_price, search.budget_price);
+    snapshot_take(&search.snapshot, &search.relaxation);
+    solution->warm = memento_new(instance, &search.snapshot, &search.best, search.settled_gap);
+    exchange_free(&search.exchange);
+    assignment_free(&search.assignment);
+    relaxation_free(&search.relaxation);
+}
