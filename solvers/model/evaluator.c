@@ -156,6 +156,18 @@ void evaluate_savings(const struct problem *problem, uint32_t content, const uin
     free(services);
 }
 
+double evaluate_gain(const struct problem *problem, uint32_t content,
+                     const struct service *services, uint32_t node)
+{
+    const struct content *asked = &problem->contents[content];
+    double gain = 0;
+    for (uint32_t e = 0; e < asked->entry_count; e++) {
+        double saved = services[e].cost - entry_cost(problem, &asked->entries[e], node);
+        gain += saved > 0 ? asked->entries[e].weight * saved : 0;
+    }
+    return gain;
+}
+
 struct sums {
     double cost;
     double hops;

@@ -24,5 +24,9 @@ void evaluate_content(const struct problem *problem, uint32_t content, const uin
 void evaluate_savings(const struct problem *problem, uint32_t content, const uint32_t *holders,
                       size_t holder_count, double *savings);
 
+/* The fall in that sum if the live cache `node` got a copy. `services` are evaluate_content()'s. */
+double evaluate_gain(const struct problem *problem, uint32_t content,
+                     const struct service *services, uint32_t node);
+
 /* The share of the possible saving that may be missed; 0 if none is possible. */
 double optimality_gap(double mean_cost, double lower_bound, double no_cache_cost);

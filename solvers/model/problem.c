@@ -69,8 +69,7 @@ static void find_trees(struct problem *problem, struct workers *workers)
     }
 }
 
-/* Of the known sizes; 1 if there are none. */
-static double median_size(const struct demand *demand)
+double demand_median_size(const struct demand *demand)
 {
     struct ranked *sizes = NEW_ARRAY(struct ranked, demand->name_count);
     size_t count = 0;
@@ -230,7 +229,7 @@ static void make_contents(struct problem *problem, const struct demand *demand)
     problem->content_count = demand->name_count + names_count(problem->unrequested);
     struct survey survey = {
         .demand = demand,
-        .unknown_size = problem->objective == OBJECTIVE_BYTES ? median_size(demand) : 1,
+        .unknown_size = problem->objective == OBJECTIVE_BYTES ? demand_median_size(demand) : 1,
         .contents = NEW_ARRAY(struct content, problem->content_count),
     };
     for (uint32_t name = 0; name < demand->name_count; name++) {

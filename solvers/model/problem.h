@@ -104,6 +104,9 @@ struct problem {
 
 struct problem_settings problem_defaults(void);
 
+/* Of the known sizes; 1 if there are none. */
+double demand_median_size(const struct demand *demand);
+
 /* Retains what it needs of `network` and `demand`. `workers` may be NULL. */
 struct problem *problem_new(const struct network *network, const struct demand *demand,
                             const struct problem_settings *settings,
