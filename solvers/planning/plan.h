@@ -57,7 +57,8 @@ struct table {
 
     double hits;         /* the requests that it serves */
     double shadow_price; /* the fall in mean_cost per extra unit of cache; NAN if unknown */
-    double fill_spent;   /* of the max_fill allowance, at the plan's `as_of` */
+    double least_saving; /* by any copy that is not pinned, per unit of size; NAN if unknown */
+    double fill_spent;   /* of the max_fill allowance, at the plan's `as_of`; below 0 if saved up */
 
     /* For a draining node. */
     double drain_started;
@@ -67,7 +68,8 @@ struct table {
 struct candidate {
     char *solver;
     struct metrics metrics;
-    double fill_cost; /* as it was weighed: the least mean_cost + fill_cost wins */
+    double lower_bound; /* of its round */
+    double fill_cost;   /* as it was weighed: the least mean_cost + fill_cost wins */
     double seconds;
     bool cut_short;   /* by the time limit or an interruption */
     uint32_t *copies; /* by name */
@@ -94,9 +96,9 @@ struct plan {
     double drain_timeout_s;
 
     struct metrics metrics;
-    bool metrics_stale; /* a repair had no demand, or no time, so they are its source's */
-    double lower_bound; /* on mean_cost, with no regard for fills; holds for the candidates too */
-    double fill_cost;   /* of the copies added, weighed as a candidate's */
+    bool metrics_stale;    /* a repair had no demand, or no time, so they are its source's */
+    double lower_bound;    /* on mean_cost, with no regard for fills */
+    double fill_cost;      /* of the copies added, weighed as a candidate's */
     double stability_cost; /* by how much the best placement that ignores fills is cheaper */
     double seconds;        /* that the round took */
     VECTOR(struct candidate) candidates; /* of the round that it descends from */
@@ -125,6 +127,13 @@ const struct candidate *plan_candidate(const struct plan *plan, const char *solv
 double plan_gap(const struct plan *plan);
 /* The part of the gap that is the price of stability. */
 double plan_stability_gap(const struct plan *plan);
+
+/* Where the node is among the name's holders, as an index into `holders`; SIZE_MAX if it is not. */
+size_t plan_find_copy(const struct plan *plan, uint32_t name, uint32_t node);
+
+/* The same name, or node, in another plan; NO_ID if that has none. */
+uint32_t plan_name_in(const struct plan *other, const struct plan *plan, uint32_t name);
+uint32_t plan_node_in(const struct plan *other, const struct topology *topology, uint32_t node);
 
 static inline uint32_t plan_copies(const struct plan *plan, uint32_t name)
 {

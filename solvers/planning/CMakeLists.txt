@@ -1,0 +1,1 @@
+add_module(pd_planning pd_policy pd_forecast)
