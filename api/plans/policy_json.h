@@ -5,7 +5,7 @@
 #include <jansson.h>
 
 #include "solvers/base/buffer.h"
-#include "solvers/policy/policy.h"
+#include "solvers/policy/fields.h"
 
 /* A merge patch (RFC 7396): null resets a field or an option. Unknown fields are refused. */
 const struct policy *policy_patch(const struct policy *base, const char *text, size_t length,
@@ -24,3 +24,6 @@ bool policy_assignment_to_patch(json_t *patch, const char *assignment, struct er
 void policy_write(struct buffer *out, const struct policy *policy);
 /* Only what the operator set: the stored form, which policy_patch(NULL, ...) reads back. */
 void policy_write_given(struct buffer *out, const struct policy *policy);
+/* One field's value, without a newline. */
+void policy_write_value(struct buffer *out, const struct policy *policy,
+                        const struct policy_field *field);

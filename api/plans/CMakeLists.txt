@@ -1,0 +1,1 @@
+add_module(pd_plans pd_planning pd_json)
