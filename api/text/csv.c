@@ -234,7 +234,7 @@ static bool has_mark(struct span field)
 
 /* The first number with a mark in it settles the matter for the file, by itself or by those
  * that follow it. */
-static enum decimal_mark mark_for(struct csv *csv, size_t column)
+enum decimal_mark csv_decimal_mark(struct csv *csv, size_t column)
 {
     struct span field = csv->values[column];
     if (!mark_is_known(csv) && has_mark(field)) {
@@ -250,7 +250,7 @@ static enum decimal_mark mark_for(struct csv *csv, size_t column)
 
 bool csv_number(struct csv *csv, size_t column, double *value, struct error *err)
 {
-    return number_parse(csv->values[column], mark_for(csv, column), value, err) ||
+    return number_parse(csv->values[column], csv_decimal_mark(csv, column), value, err) ||
            csv_blame(csv, column, err);
 }
 
@@ -272,13 +272,13 @@ bool csv_amount(struct csv *csv, size_t column, uint64_t *amount, struct error *
 {
     *amount = 0;
     return says_nothing(csv->values[column]) ||
-           amount_parse(csv->values[column], mark_for(csv, column), amount, NULL, err) ||
+           amount_parse(csv->values[column], csv_decimal_mark(csv, column), amount, NULL, err) ||
            csv_blame(csv, column, err);
 }
 
 bool csv_time(struct csv *csv, size_t column, double *seconds, struct error *err)
 {
-    return timestamp_parse(csv->values[column], mark_for(csv, column), seconds, err) ||
+    return timestamp_parse(csv->values[column], csv_decimal_mark(csv, column), seconds, err) ||
            csv_blame(csv, column, err);
 }
 

@@ -48,6 +48,8 @@ bool csv_number(struct csv *csv, size_t column, double *value, struct error *err
 /* 0 for an empty field, or one that says "-", "NA" or "null". */
 bool csv_amount(struct csv *csv, size_t column, uint64_t *amount, struct error *err);
 bool csv_time(struct csv *csv, size_t column, double *seconds, struct error *err);
+/* For a field that the caller parses: what the file shows of its decimal mark. */
+enum decimal_mark csv_decimal_mark(struct csv *csv, size_t column);
 
 /* The line where the current row starts, from 1. */
 size_t csv_line(const struct csv *csv);

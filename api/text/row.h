@@ -1,4 +1,4 @@
-/* Private to this folder: cutting one row of separated text into fields. */
+/* Cutting one row of separated text into fields. For tables with a header there is csv.h. */
 #pragma once
 
 #include "api/text/span.h"

@@ -1,0 +1,1 @@
+add_module(pd_formats pd_json pd_forecast pd_graph)
