@@ -6,8 +6,8 @@
 /* How to make a JSON reply. The texts are copied. */
 struct http_document {
     const char *slot; /* which document; the cache keeps one edition of each */
-    const char *tag; /* the ETag, which tells the editions apart */
-    bool relative;       /* its contents depend on If-None-Match, so no proxy may share them */
+    const char *tag;  /* the ETag, which tells the editions apart */
+    bool relative;    /* its contents depend on If-None-Match, so no proxy may share them */
 
     struct lane *lane;
     void (*render)(struct buffer *out, const void *source); /* on the lane */

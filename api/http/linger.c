@@ -20,7 +20,7 @@ struct lingerer {
     uv_poll_t input;
     int fd;
     uint64_t due_ms;
-    LIST_ENTRY(linger) link;
+    LIST_ENTRY(lingerer) link;
 };
 
 static void on_closed(uv_handle_t *handle)

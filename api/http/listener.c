@@ -1,6 +1,7 @@
 #include "api/http/listener.h"
 
 #include <errno.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>

@@ -3,6 +3,7 @@
  * whenever that is ready; an idle handle runs it again while it has work that no descriptor shows,
  * and a slow tick sees to time-outs.
  */
+#include <gnutls/abstract.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
