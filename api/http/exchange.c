@@ -216,7 +216,7 @@ void exchange_handle(struct exchange *exchange)
     }
 }
 
-void *exchange_begin(void *server, const char *target, struct MHD_Connection *handle)
+void *exchange_open(void *server, const char *target, struct MHD_Connection *handle)
 {
     size_t size = target ? strlen(target) + 1 : 1;
     struct exchange *exchange = mem_alloc(1, sizeof *exchange + size);
@@ -258,8 +258,8 @@ enum MHD_Result exchange_advance(void *server, struct MHD_Connection *handle, co
     return MHD_YES;
 }
 
-void exchange_end(void *server, struct MHD_Connection *handle, void **slot,
-                  enum MHD_RequestTerminationCode code)
+void exchange_close(void *server, struct MHD_Connection *handle, void **slot,
+                    enum MHD_RequestTerminationCode code)
 {
     (void)server, (void)handle, (void)code;
     struct exchange *exchange = *slot;

@@ -92,12 +92,12 @@ void linger_start(struct http_server *server, int fd);
 void lingers_end(struct http_server *server, uint64_t due_by_ms);
 
 /* exchange.c: libmicrohttpd's callbacks, in the order called. */
-void *exchange_begin(void *server, const char *target, struct MHD_Connection *handle);
+void *exchange_open(void *server, const char *target, struct MHD_Connection *handle);
 enum MHD_Result exchange_advance(void *server, struct MHD_Connection *handle, const char *path,
                                  const char *method, const char *version, const char *bytes,
                                  size_t *length, void **slot);
-void exchange_end(void *server, struct MHD_Connection *handle, void **slot,
-                  enum MHD_RequestTerminationCode code);
+void exchange_close(void *server, struct MHD_Connection *handle, void **slot,
+                    enum MHD_RequestTerminationCode code);
 /* Calls the route's handler, if the caller is still allowed and the server is not stopping. */
 void exchange_handle(struct exchange *exchange);
 

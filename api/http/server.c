@@ -145,8 +145,8 @@ static struct MHD_Daemon *start_daemon(struct http_server *server, int fd)
         {MHD_OPTION_CONNECTION_TIMEOUT, (server->settings.limits.idle_ms + 999) / 1000, NULL},
         {MHD_OPTION_SIGPIPE_HANDLED_BY_APP, 1, NULL},
         {MHD_OPTION_NOTIFY_CONNECTION, (intptr_t)connection_notify, server},
-        {MHD_OPTION_URI_LOG_CALLBACK, (intptr_t)exchange_begin, server},
-        {MHD_OPTION_NOTIFY_COMPLETED, (intptr_t)exchange_end, server},
+        {MHD_OPTION_URI_LOG_CALLBACK, (intptr_t)exchange_open, server},
+        {MHD_OPTION_NOTIFY_COMPLETED, (intptr_t)exchange_close, server},
         {server->certificate ? MHD_OPTION_ARRAY : MHD_OPTION_END, 0, tls},
         {MHD_OPTION_END, 0, NULL},
     };

@@ -1,6 +1,6 @@
 #include "daemon/endpoints/census.h"
 
-#include "daemon/endpoints/members.h"
+#include "api/json/members.h"
 
 const char *const condition_names[] = {"ok",      "filling", "behind", "silent",
                                        "failing", "down",    "unused", NULL};

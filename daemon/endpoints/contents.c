@@ -1,5 +1,5 @@
 /* Questions about one content. */
-#include "daemon/endpoints/members.h"
+#include "api/json/members.h"
 #include "daemon/endpoints/query.h"
 #include "daemon/endpoints/routes.h"
 #include "daemon/endpoints/views.h"
@@ -14,7 +14,7 @@ static void on_demand(void *data, const struct answer *answer)
     struct buffer out = {0};
     buffer_puts(&out, "{");
     put_number(&out, "total", answer->total);
-    put_object(&out, "routers");
+    put_open(&out, "routers", "{");
     for (uint32_t v = 0; answer->requests && v < topology->node_count; v++) {
         if (answer->requests[v] > 0) {
             put_number(&out, topology->nodes[v].id, answer->requests[v]);
@@ -50,7 +50,7 @@ static void put_services(struct buffer *out, const struct plan *plan, const char
 {
     const struct topology *topology = plan->topology;
     uint32_t prefix = network_prefix(plan->network, name, strlen(name));
-    put_object(out, "routers");
+    put_open(out, "routers", "{");
     for (uint32_t v = 0; v < topology->node_count; v++) {
         uint32_t origin = network_origin(plan->network, prefix, v);
         if (origin == NO_ID) {
@@ -58,7 +58,7 @@ static void put_services(struct buffer *out, const struct plan *plan, const char
         }
         struct service service =
             network_serve(plan->network, plan->routing, v, origin, copies.holders, copies.count);
-        put_object(out, topology->nodes[v].id);
+        put_open(out, topology->nodes[v].id, "{");
         put_text(out, "cache", service.cache == NO_ID ? NULL : topology->nodes[service.cache].id);
         put_text(out, "origin", topology->nodes[topology->origins[origin].node].id);
         put_number(out, "cost", service.cost);
@@ -80,7 +80,7 @@ static void write_serving(struct buffer *out, const struct view *view)
     put_text(out, "epoch", view->state->epoch);
     put_whole(out, "version", plan->version);
     put_text(out, "name", view->name);
-    put_flag(out, "routed", copies.count > 0 && name < plan->routed_end);
+    put_bool(out, "routed", copies.count > 0 && name < plan->routed_end);
     buffer_puts(out, ",\"copies\":[");
     for (uint32_t i = 0; i < copies.count; i++) {
         json_write_comma(out);

@@ -1,7 +1,7 @@
 #include "api/formats/report.h"
 
+#include "api/json/members.h"
 #include "daemon/endpoints/call.h"
-#include "daemon/endpoints/members.h"
 #include "daemon/endpoints/routes.h"
 #include "solvers/base/hash.h"
 #include "solvers/base/utf8.h"
@@ -49,7 +49,7 @@ static void on_durable(void *request, const struct answer *answer)
     struct call *call = call_of(request);
     buffer_puts(&call->out, "{");
     put_whole(&call->out, "entries", call->entries);
-    put_flag(&call->out, "repeated", answer->repeated);
+    put_bool(&call->out, "repeated", answer->repeated);
     put_warnings(&call->out, &call->warnings);
     buffer_puts(&call->out, "}\n");
     respond_json(request, &call->out, NULL);

@@ -1,9 +1,9 @@
 /* Routers as the operator sees and changes them, and what they say of themselves. */
 #include "api/json/fields.h"
+#include "api/json/members.h"
 #include "api/plans/documents.h"
 #include "daemon/endpoints/census.h"
 #include "daemon/endpoints/editions.h"
-#include "daemon/endpoints/members.h"
 #include "daemon/endpoints/query.h"
 #include "daemon/endpoints/routes.h"
 
@@ -13,7 +13,7 @@ static void put_node(struct buffer *out, const struct node *node)
     put_text(out, "state", node_state_names[node->state]);
     put_whole(out, "capacity", node->capacity);
     put_text(out, "address", node->address);
-    put_object(out, "labels");
+    put_open(out, "labels", "{");
     for (size_t i = 0; i < node->label_count; i++) {
         json_write_key(out, node->labels[i].key);
         json_write_text(out, node->labels[i].value);
@@ -24,23 +24,23 @@ static void put_node(struct buffer *out, const struct node *node)
 static void put_health(struct buffer *out, const struct router_health *health)
 {
     put_text(out, "condition", health->condition);
-    put_text(out, "why", health->why);
-    put_flag(out, "silent", health->silent);
-    put_flag(out, "behind", health->behind);
-    put_flag(out, "filling", health->filling);
-    put_flag(out, "failing", health->failing);
+    put_message(out, "why", health->why);
+    put_bool(out, "silent", health->silent);
+    put_bool(out, "behind", health->behind);
+    put_bool(out, "filling", health->filling);
+    put_bool(out, "failing", health->failing);
     put_time(out, "last_report", health->last_report);
     put_time(out, "last_status", health->last_status);
-    put_object(out, "wanted");
+    put_open(out, "wanted", "{");
     put_version(out, "table", health->wanted_table);
     put_version(out, "routes", health->wanted_routes);
     buffer_puts(out, "}");
-    put_object(out, "applied");
+    put_open(out, "applied", "{");
     put_version(out, "table", health->table);
     put_version(out, "routes", health->routes);
     put_version(out, "filled", health->filled);
     buffer_puts(out, "}");
-    put_text(out, "last_error", health->error);
+    put_message(out, "last_error", health->error);
     put_time(out, "last_error_time", health->error_time);
 }
 

@@ -1,8 +1,8 @@
 /* How this daemon is doing. Nothing here waits for the store, which may be what is wrong. */
+#include "api/json/members.h"
 #include "api/plans/documents.h"
 #include "daemon/endpoints/call.h"
 #include "daemon/endpoints/census.h"
-#include "daemon/endpoints/members.h"
 #include "daemon/endpoints/routes.h"
 
 static void respond_with_word(struct http_request *request, const char *word)
@@ -33,21 +33,21 @@ void get_readiness(struct http_request *request)
 
 static void put_store(struct buffer *out, const struct controller_stats *stats)
 {
-    put_object(out, "store");
+    put_open(out, "store", "{");
     put_text(out, "kind", stats->store);
-    put_flag(out, "up", stats->store_up);
-    put_text(out, "error", stats->store_up ? NULL : stats->store_error);
+    put_bool(out, "up", stats->store_up);
+    put_message(out, "error", stats->store_up ? NULL : stats->store_error);
     buffer_puts(out, "}");
 }
 
 static void put_rounds(struct buffer *out, const struct controller_stats *stats, bool paused)
 {
-    put_object(out, "rounds");
-    put_flag(out, "paused", paused);
-    put_flag(out, "solving", stats->solving);
+    put_open(out, "rounds", "{");
+    put_bool(out, "paused", paused);
+    put_bool(out, "solving", stats->solving);
     put_time(out, "last", stats->last_round);
     put_number(out, "next_in_s", stats->next_round_s);
-    put_text(out, "error", stats->round_error);
+    put_message(out, "error", stats->round_error);
     buffer_puts(out, "}");
 }
 
@@ -55,7 +55,7 @@ static void put_network(struct buffer *out, const struct controller *controller)
 {
     const struct topology *topology = controller_state(controller)->topology;
     if (topology) {
-        put_object(out, "topology");
+        put_open(out, "topology", "{");
         put_topology_size(out, topology);
         buffer_puts(out, "}");
     } else {
@@ -63,7 +63,7 @@ static void put_network(struct buffer *out, const struct controller *controller)
     }
     uint32_t counts[CONDITION_COUNT];
     count_conditions(controller, counts);
-    put_object(out, "routers");
+    put_open(out, "routers", "{");
     for (size_t i = 0; i < CONDITION_COUNT; i++) {
         put_whole(out, condition_names[i], counts[i]);
     }
@@ -83,8 +83,8 @@ void get_status(struct http_request *request)
     put_time(&out, "started", endpoints_of(request)->started);
     put_text(&out, "epoch", state->epoch);
     put_text(&out, "role", role_names[caller ? caller->role : ROLE_ADMIN]);
-    put_flag(&out, "tokens", caller != NULL);
-    put_flag(&out, "leader", stats.leader);
+    put_bool(&out, "tokens", caller != NULL);
+    put_bool(&out, "leader", stats.leader);
     put_whole(&out, "term", stats.term);
     put_store(&out, &stats);
     put_rounds(&out, &stats, state->policy->paused);

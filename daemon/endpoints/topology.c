@@ -2,9 +2,9 @@
 
 #include <math.h>
 
+#include "api/json/members.h"
 #include "daemon/endpoints/census.h"
 #include "daemon/endpoints/map.h"
-#include "daemon/endpoints/members.h"
 #include "daemon/endpoints/routes.h"
 #include "daemon/endpoints/views.h"
 
@@ -50,9 +50,9 @@ static void write_layout(struct buffer *out, const struct view *view)
     struct point *points = NEW_ARRAY(struct point, topology->node_count);
     buffer_puts(out, "{");
     put_text(out, "by", map_layout(topology, points) ? "coordinates" : "links");
-    put_object(out, "nodes");
+    put_open(out, "nodes", "{");
     for (uint32_t v = 0; v < topology->node_count; v++) {
-        put_object(out, topology->nodes[v].id);
+        put_open(out, topology->nodes[v].id, "{");
         put_number(out, "x", rounded(points[v].x));
         put_number(out, "y", rounded(points[v].y));
         buffer_puts(out, "}");
@@ -105,7 +105,7 @@ static void on_replaced(void *request, const struct answer *answer)
     }
     buffer_puts(&call->out, "{");
     put_topology_size(&call->out, state->topology);
-    put_flag(&call->out, "published", answer->published);
+    put_bool(&call->out, "published", answer->published);
     put_version(&call->out, "version", state->plan ? state->plan->version : 0);
     put_warnings(&call->out, &call->warnings);
     buffer_puts(&call->out, "}\n");

@@ -1,16 +1,23 @@
-#include "daemon/endpoints/members.h"
+#include "api/json/members.h"
 
 #include <math.h>
 
 #include "api/text/timestamp.h"
 
+#define YEAR_10000 253402300800.0
+
 void put_text(struct buffer *out, const char *key, const char *text)
 {
     json_write_key(out, key);
-    json_write_text(out, text && *text ? text : NULL);
+    json_write_text(out, text);
 }
 
-void put_flag(struct buffer *out, const char *key, bool value)
+void put_message(struct buffer *out, const char *key, const char *text)
+{
+    put_text(out, key, text && *text ? text : NULL);
+}
+
+void put_bool(struct buffer *out, const char *key, bool value)
 {
     json_write_key(out, key);
     buffer_puts(out, value ? "true" : "false");
@@ -40,13 +47,13 @@ void put_number(struct buffer *out, const char *key, double value)
 void put_time(struct buffer *out, const char *key, double seconds)
 {
     char text[TIMESTAMP_SIZE];
-    put_text(out, key, isnan(seconds) ? NULL : timestamp_format(seconds, text));
+    double whole = floor(fmin(fmax(seconds, 0), YEAR_10000 - 1));
+    put_text(out, key, isnan(seconds) ? NULL : timestamp_format(whole, text));
 }
 
 void put_warnings(struct buffer *out, const struct warnings *warnings)
 {
-    json_write_key(out, "warnings");
-    buffer_puts(out, "[");
+    put_open(out, "warnings", "[");
     for (size_t i = 0; i < warnings->count; i++) {
         json_write_comma(out);
         json_write_text(out, warnings->items[i]);
@@ -54,8 +61,8 @@ void put_warnings(struct buffer *out, const struct warnings *warnings)
     buffer_puts(out, "]");
 }
 
-void put_object(struct buffer *out, const char *key)
+void put_open(struct buffer *out, const char *key, const char *bracket)
 {
     json_write_key(out, key);
-    buffer_puts(out, "{");
+    buffer_puts(out, bracket);
 }
