@@ -109,7 +109,8 @@ bool map_layout(const struct topology *topology, struct point *points)
         place_the_rest(topology, points, placed);
         normalize(points, placed, topology->node_count);
     } else {
-        graph_layout(topology, 1, points);
+        place_the_rest(topology, points, placed);
+        normalize(points, placed, topology->node_count);
     }
     free(placed);
     return located;

@@ -108,7 +108,7 @@ static bool copy_to_file(struct database *source, const char *path, enum epoch_f
         return false;
     }
     bool complete = copy(source, draft, fate, true, err) && file_verify(draft->location, err);
-    return draft_finish(draft, complete, path, err);
+    return draft_commit(draft, complete, path, err);
 }
 
 static bool copy_to_server(struct database *source, const char *uri, enum epoch_fate fate,

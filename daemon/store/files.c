@@ -133,7 +133,7 @@ struct database *draft_open(const char *path, struct error *err)
     return draft;
 }
 
-bool draft_finish(struct database *draft, bool complete, const char *path, struct error *err)
+bool draft_commit(struct database *draft, bool complete, const char *path, struct error *err)
 {
     if (complete) {
         remove_log(path);

@@ -17,4 +17,4 @@ bool file_verify(const char *path, struct error *err);
 /* An empty database beside `path`, to fill. */
 struct database *draft_open(const char *path, struct error *err);
 /* Closes it. If it is `complete` it durably takes the place of `path`; if not it is removed. */
-bool draft_finish(struct database *draft, bool complete, const char *path, struct error *err);
+bool draft_commit(struct database *draft, bool complete, const char *path, struct error *err);

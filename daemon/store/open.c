@@ -57,7 +57,7 @@ static struct database *go_online(struct database *database, struct error *err)
 static bool create_file(const char *path, struct error *err)
 {
     struct database *draft = draft_open(path, err);
-    return draft && draft_finish(draft, prepare(draft, err), path, err);
+    return draft && draft_commit(draft, prepare(draft, err), path, err);
 }
 
 static bool verify_file(const char *path, struct error *err)
