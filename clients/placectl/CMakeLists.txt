@@ -1,6 +1,6 @@
 add_module(pd_placectl
   pd_cli
-  pd_formats
+  pd_formats pd_sim pd_plans
 )
 add_program(placectl pd_placectl)
 install(TARGETS placectl COMPONENT controller)

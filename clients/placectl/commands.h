@@ -8,3 +8,4 @@ extern const struct command placectl_program;
 
 /* Offline. */
 extern const struct command topology_command;
+extern const struct command simulate_command;

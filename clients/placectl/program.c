@@ -4,6 +4,7 @@
 /* clang-format off */
 static const struct command *const commands[] = {
     &topology_command,
+    &simulate_command,
     NULL,
 };
 /* clang-format on */

@@ -103,15 +103,6 @@ static void count_request(void *tally, const struct trace_record *record)
     tally_add(tally, record);
 }
 
-static double mean_request_weight(const struct problem *problem)
-{
-    double sum = 0;
-    for (uint32_t c = 0; c < problem->content_count; c++) {
-        sum += problem->contents[c].request_weight;
-    }
-    return problem->content_count > 0 ? sum / problem->content_count : 1;
-}
-
 static bool count_demand(struct run *run, struct error *err)
 {
     for (size_t i = 0; i < run->simulation->trace_count; i++) {
@@ -137,7 +128,7 @@ static bool count_demand(struct run *run, struct error *err)
     struct problem_settings settings = policy_problem_settings(setup->policy);
     run->problem = problem_new(setup->network, setup->demand, &settings, setup->workers);
     setup->problem = run->problem;
-    setup->rare_weight = mean_request_weight(run->problem);
+    setup->rare_weight = demand_median_size(setup->demand);
     return true;
 }
 

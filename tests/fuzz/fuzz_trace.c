@@ -26,8 +26,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         ok = trace_add(trace, source_from_memory(data, size, 1 << 18), "file", &err);
     }
     double now = -INFINITY;
-    for (struct trace_record record; ok && trace_next(trace, &record, &err); now = record.time) {
+    for (struct trace_record record; ok && trace_next(trace, &record, &err);) {
         assert(isfinite(record.time) && record.time >= now);
+        now = record.time;
         assert(record.router < topology->node_count && record.size <= AMOUNT_MAX);
         bool valid = name_check(record.name.text, record.name.length, &err);
         assert(valid);
