@@ -8,7 +8,11 @@
 /* One row for each solver, which its own file defines as NAME_solver. */
 #define SOLVERS(ROW)                                                                               \
     ROW(lagrange)                                                                                  \
+    ROW(cpat)                                                                                      \
     ROW(greedy)                                                                                    \
+    ROW(lam)                                                                                       \
+    ROW(lchp)                                                                                      \
+    ROW(hchp)                                                                                      \
     ROW(pcc)                                                                                       \
     ROW(local)                                                                                     \
     ROW(random)                                                                                    \

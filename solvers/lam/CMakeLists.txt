@@ -1,0 +1,1 @@
+add_module(pd_lam pd_model)
