@@ -1,0 +1,1 @@
+add_module(pd_generate pd_text pd_model m)
