@@ -15,6 +15,8 @@
 #define ODD_GAP 3.0
 /* The usual silence of a router that has reported only once is taken to be at most this. */
 #define FIRST_GAP_S 1200.0
+/* Reports that come faster than this are a batch, not a schedule. */
+#define HABIT_MIN_S 0.5
 /* In intervals: how long a router's rate and its reactive figures are remembered, and how long it
  * may report without the latter. */
 #define ROUTER_MEMORY 12.0
@@ -62,15 +64,30 @@ static double advance_clock(struct ledger *ledger, double received)
     return received + ledger->offset;
 }
 
-/* The second report shows how often the router reports, and so what its first one covered. */
-static void correct_guess(struct ledger *ledger, uint32_t router, double gap)
+/* What a router's first report covered, judged by a later one that came after `gap`. A long gap is
+ * believed at once. A short one must be a habit: a few reports in a row, by hand, are none. */
+static double revised_guess(const struct router_record *record, double gap, double requests)
+{
+    if (record->last_gap == 0) {
+        return fmax(record->guessed, gap);
+    }
+    if (gap < HABIT_MIN_S || fabs(gap - record->last_gap) > gap / 4 || requests == 0) {
+        return record->guessed;
+    }
+    double implied = record->lately.requests * gap / requests - record->last_gap;
+    return fmin(fmax(implied, gap), record->guessed);
+}
+
+static void correct_guess(struct ledger *ledger, uint32_t router, double seconds)
 {
     struct router_record *record = &ledger->routers.items[router];
-    double more = gap - record->guessed;
-    for (size_t s = 0; more > 0 && s < ledger->slice_count; s++) {
+    double more = seconds - record->guessed;
+    record->guessed = seconds;
+    for (size_t s = 0; s < ledger->slice_count; s++) {
         if (slice_coverage(&ledger->slices[s], router).seconds > 0) {
-            slice_cover(&ledger->slices[s], router, (struct coverage){.seconds = more});
-            record->lately.seconds += more;
+            struct coverage *first = &ledger->slices[s].coverage.items[router];
+            first->seconds = fmax(first->seconds + more, 0);
+            record->lately.seconds = fmax(record->lately.seconds + more, 0);
             return;
         }
     }
@@ -89,7 +106,7 @@ static double seconds_since_last(struct ledger *ledger, uint32_t router,
     double usual = fmax(record->last_gap > 0 ? record->last_gap : FIRST_GAP_S, ledger->interval_s);
     if (gap <= ODD_GAP * usual) {
         if (record->guessed > 0) {
-            correct_guess(ledger, router, gap);
+            correct_guess(ledger, router, revised_guess(record, gap, requests));
         }
         return gap;
     }
@@ -140,7 +157,11 @@ static uint32_t add_router(struct ledger *ledger, struct slice *slice, const str
     slice_cover(slice, router, (struct coverage){seconds, requests});
 
     struct router_record *record = &ledger->routers.items[router];
-    record->guessed = is_new && isnan(report->seconds) ? seconds : 0;
+    if (is_new && isnan(report->seconds)) {
+        record->guessed = seconds;
+    } else if (record->last_gap > 0) {
+        record->guessed = 0;
+    }
     if (end > record->covered_until) {
         record->last_gap = end - record->covered_until;
     }

@@ -1,7 +1,7 @@
 /*
  * Everything that routers have reported, in bounded memory. Routers are known by id, so the ledger
- * outlives any topology. One thread at a time, for queries too: they tidy the ledger's storage,
- * though they never change a later answer. `now` is on the clock of the reports' `received`.
+ * outlives any topology. One thread at a time, for queries too: they tidy the ledger's storage.
+ * `now` is on the clock of the reports' `received`.
  */
 #pragma once
 
@@ -16,6 +16,7 @@ struct ledger_limits {
     uint32_t routers;
     size_t name_bytes;  /* the names' texts together */
     size_t count_bytes; /* the packed counts: 2 to 5 bytes for a router, a name and a time slice */
+    size_t entries;     /* of a forecast's demand, roughly, beside one for each name */
 };
 
 extern const struct ledger_limits ledger_default_limits;

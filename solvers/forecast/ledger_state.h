@@ -27,8 +27,8 @@ struct slice {
 struct router_record {
     double received; /* of its last report, on the reports' clock */
     double covered_until;
-    double last_gap;        /* between its last two reports; 0 while it has made only one */
-    double guessed;         /* the seconds assumed for a first report that gave none; else 0 */
+    double last_gap; /* between its last two reports; 0 while it has made only one */
+    double guessed;  /* the seconds assumed for a first report that gave none, until its third */
     struct coverage lately; /* fading sums, for its usual rate */
 
     struct reactive_report reactive; /* fading sums too */

@@ -21,6 +21,7 @@ const struct ledger_limits ledger_default_limits = {
     .routers = 2 * TOPOLOGY_NODES_MAX,
     .name_bytes = 192 << 20,
     .count_bytes = 128 << 20,
+    .entries = 10000000,
 };
 
 struct ledger_usage ledger_usage(const struct ledger *ledger)

@@ -3,6 +3,12 @@
 
 #include "solvers/forecast/ledger_state.h"
 
+/* A hash as a number in [0, 1), for samples that come out the same every time. */
+static inline double hash_unit(uint64_t hash)
+{
+    return (double)(hash >> 11) * 0x1p-53;
+}
+
 /* One slice's part of `cells`. */
 struct run {
     size_t slice;
