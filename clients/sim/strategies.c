@@ -7,15 +7,28 @@
 extern const struct strategy strategy_none, strategy_lce, strategy_lcd, strategy_mcd, strategy_edge,
     strategy_random, strategy_cl4m, strategy_probcache, strategy_hash, strategy_hash_hybrid,
     strategy_nrr, strategy_pcc, strategy_neighbour, strategy_enc_lcd, strategy_enc_lce,
-    strategy_static, strategy_fixed;
+    strategy_static, strategy_fixed, strategy_controller;
 
 const struct strategy *const strategies[] = {
-    &strategy_none,        &strategy_lce,       &strategy_lcd,
-    &strategy_mcd,         &strategy_edge,      &strategy_random,
-    &strategy_cl4m,        &strategy_probcache, &strategy_hash,
-    &strategy_hash_hybrid, &strategy_nrr,       &strategy_pcc,
-    &strategy_neighbour,   &strategy_enc_lcd,   &strategy_enc_lce,
-    &strategy_static,      &strategy_fixed,     NULL,
+    &strategy_none,
+    &strategy_lce,
+    &strategy_lcd,
+    &strategy_mcd,
+    &strategy_edge,
+    &strategy_random,
+    &strategy_cl4m,
+    &strategy_probcache,
+    &strategy_hash,
+    &strategy_hash_hybrid,
+    &strategy_nrr,
+    &strategy_pcc,
+    &strategy_neighbour,
+    &strategy_enc_lcd,
+    &strategy_enc_lce,
+    &strategy_static,
+    &strategy_fixed,
+    &strategy_controller,
+    NULL,
 };
 
 static void refuse_unknown(const char *text, struct error *err)
