@@ -1,6 +1,8 @@
 add_module(pd_placectl
   pd_cli
   pd_formats pd_sim pd_plans
+  pd_formats
+  pd_plans
 )
 add_program(placectl pd_placectl)
 install(TARGETS placectl COMPONENT controller)

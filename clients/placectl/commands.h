@@ -7,5 +7,8 @@
 extern const struct command placectl_program;
 
 /* Offline. */
+extern const struct command solve_command;
+extern const struct command evaluate_command;
+extern const struct command curve_command;
 extern const struct command topology_command;
 extern const struct command simulate_command;

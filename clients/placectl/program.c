@@ -3,6 +3,9 @@
 /* In the order of --help, one to a line. */
 /* clang-format off */
 static const struct command *const commands[] = {
+    &solve_command,
+    &evaluate_command,
+    &curve_command,
     &topology_command,
     &simulate_command,
     NULL,

@@ -3,6 +3,7 @@
 #include <assert.h>
 #include <math.h>
 
+#include "api/json/write.h"
 #include "api/text/csv.h"
 #include "clients/placectl/output.h"
 #include "solvers/base/utf8.h"
@@ -67,7 +68,7 @@ void sheet_amount(struct sheet *sheet, uint64_t amount, enum unit unit)
     add_figure(sheet, (double)amount, &shown);
 }
 
-static void sheet_free(struct sheet *sheet)
+void sheet_free(struct sheet *sheet)
 {
     for (size_t i = 0; i < sheet->cells.count; i++) {
         free(sheet->cells.items[i].shown);
@@ -142,6 +143,33 @@ void sheet_print_csv(struct sheet *sheet)
         }
         buffer_puts(&out, (i + 1) % sheet->column_count == 0 ? "\n" : ",");
     }
+    print_buffer(&out);
+    sheet_free(sheet);
+}
+
+void sheet_print_json(struct sheet *sheet, const char *key)
+{
+    size_t count = sheet->column_count;
+    assert(sheet->cells.count % count == 0);
+    struct buffer out = {0};
+    buffer_puts(&out, "{");
+    json_write_key(&out, key);
+    buffer_puts(&out, "[");
+    for (size_t i = count; i < sheet->cells.count; i++) {
+        const struct sheet_cell *cell = &sheet->cells.items[i];
+        if (i % count == 0) {
+            json_write_comma(&out);
+            buffer_puts(&out, "{");
+        }
+        json_write_key(&out, sheet->cells.items[i % count].shown);
+        if (cell->is_text) {
+            json_write_text(&out, cell->shown);
+        } else {
+            json_write_number(&out, cell->value);
+        }
+        buffer_puts(&out, i % count == count - 1 ? "}" : "");
+    }
+    buffer_puts(&out, "]}\n");
     print_buffer(&out);
     sheet_free(sheet);
 }

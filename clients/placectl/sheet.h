@@ -39,3 +39,8 @@ void sheet_amount(struct sheet *sheet, uint64_t amount, enum unit unit);
 /* Each writes to standard output, and frees the sheet. */
 void sheet_print(struct sheet *sheet);
 void sheet_print_csv(struct sheet *sheet);
+/* {"key": [an object for each row]} */
+void sheet_print_json(struct sheet *sheet, const char *key);
+
+/* For one that is not printed. */
+void sheet_free(struct sheet *sheet);
