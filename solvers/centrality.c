@@ -31,7 +31,7 @@ static const char *const centrality_names[] = {
     {                                                                                              \
         .name = (full_name),                                                                       \
         .help = "what makes a cache central; \"cache\" is the capacity within reach",              \
-        .max = LENGTH_OF(centrality_names) - 2, .whole = true, .choices = centrality_names,        \
+        .max = 1 + CENTRALITY_EIGENVECTOR, .whole = true, .choices = centrality_names,             \
     }
 
 static const struct solver_option lchp_option = CENTRALITY_OPTION("lchp.centrality");
