@@ -1,5 +1,6 @@
 add_module(pd_placectl
   pd_cli
+  pd_generate
   pd_formats pd_sim pd_plans
   pd_formats
   pd_plans

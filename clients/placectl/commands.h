@@ -10,5 +10,6 @@ extern const struct command placectl_program;
 extern const struct command solve_command;
 extern const struct command evaluate_command;
 extern const struct command curve_command;
+extern const struct command generate_command;
 extern const struct command topology_command;
 extern const struct command simulate_command;

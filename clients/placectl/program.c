@@ -6,6 +6,7 @@ static const struct command *const commands[] = {
     &solve_command,
     &evaluate_command,
     &curve_command,
+    &generate_command,
     &topology_command,
     &simulate_command,
     NULL,
