@@ -1,6 +1,3 @@
-if(NOT EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/endpoints/CMakeLists.txt)
-  return()
-endif()
 add_module(pd_daemon pd_endpoints pd_controller pd_formats pd_cli PkgConfig::systemd)
 add_program(placementd pd_daemon)
 install(TARGETS placementd COMPONENT controller)

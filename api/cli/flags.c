@@ -400,6 +400,24 @@ static bool run(const struct args *args, struct error *err)
     return true;
 }
 
+/* A mistyped command line is quoted back, and may hold a database's password. */
+static bool may_hold_password(const char *word)
+{
+    const char *at = strrchr(word, '@');
+    return strstr(word, "password=") || (at && memchr(word, ':', (size_t)(at - word)));
+}
+
+static void hide_passwords(struct error *err, int argc, char **argv)
+{
+    for (int i = 1; i < argc; i++) {
+        const char *start = may_hold_password(argv[i]) ? strstr(err->message, argv[i]) : NULL;
+        if (start) {
+            error_format(err, err->kind, "%.*s(hidden, as it may hold a password)%s",
+                         (int)(start - err->message), err->message, start + strlen(argv[i]));
+        }
+    }
+}
+
 static void print_error(const struct args *args, const struct error *err)
 {
     fprintf(stderr, "%s: %s\n", args->path.steps[0]->name, err->message);
@@ -421,6 +439,7 @@ int command_main(const struct command *program, int argc, char **argv)
         if (!args_command(args)->run && (size_t)argc == args->path.depth) {
             print_help(args, stderr);
         } else if (err.kind != ERROR_NONE) {
+            hide_passwords(&err, argc, argv);
             print_error(args, &err);
         }
     }

@@ -281,7 +281,6 @@ static bool renew_outlook(struct task *task)
         outlook_release(tally_current_outlook(task->controller, state));
     }
     state_release(state);
-    task->error.kind = ERROR_NONE;
     return true;
 }
 

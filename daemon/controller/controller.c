@@ -100,7 +100,7 @@ struct controller *controller_start(uv_loop_t *loop, const struct controller_set
     controller->keeper = keeper_new();
     controller->tally = tally_new();
     controller->roster = roster_new();
-    controller->shelf = shelf_new();
+    controller->shelf = shelf_new(settings->history_plans);
     controller->view = keeper_view(controller->keeper);
     controller->rounds.idle_since = controller->last_checkpoint = controller_now(controller);
     controller->lanes = lanes_new(controller, loop);

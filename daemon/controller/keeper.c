@@ -318,7 +318,6 @@ bool keeper_change(struct task *task, proposer *propose)
     const struct view *view = &task->controller->keeper->view;
     for (int attempt = 0; attempt < ATTEMPTS_MAX; attempt++) {
         struct proposal proposal = {0};
-        task->error.kind = ERROR_NONE;
         bool proposed = keeper_sync(task) && propose(task, view, &proposal);
         bool committed = proposed && commit(task, view, &proposal);
         task->answer.published = committed && proposal.outcome.changed;

@@ -127,6 +127,6 @@ void controller_plan(struct controller *controller, uint64_t version, controller
     query->version = version;
     query->task.answer.plan = state->plan && state->plan->version == version
                                   ? plan_retain(state->plan)
-                                  : shelf_get(controller->shelf, state->epoch, version);
+                                  : shelf_get(controller->shelf, state, version);
     task_run(&query->task, query->task.answer.plan ? NULL : steps);
 }

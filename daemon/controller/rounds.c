@@ -87,9 +87,9 @@ static bool solve(struct task *task)
     situation_free(&situation);
     if (!ok && !round->cancelled) {
         round->record.failure = task->error;
-        task->error.kind = ERROR_NONE;
+        return true;
     }
-    return !task_failed(task);
+    return ok;
 }
 
 static bool is_overruled(const struct round *round, const struct store_head *head)

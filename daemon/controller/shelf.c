@@ -17,14 +17,16 @@ struct shelved {
 };
 
 struct shelf {
+    uint64_t history_plans;
     pthread_mutex_t mutex;
     struct shelved slots[SHELF_PLANS];
     uint64_t uses;
 };
 
-struct shelf *shelf_new(void)
+struct shelf *shelf_new(uint64_t history_plans)
 {
     struct shelf *shelf = NEW(struct shelf);
+    shelf->history_plans = history_plans;
     pthread_mutex_init(&shelf->mutex, NULL);
     return shelf;
 }
@@ -52,12 +54,15 @@ void shelf_put(struct shelf *shelf, const char *epoch, const struct plan *plan)
     plan_release(evicted);
 }
 
-const struct plan *shelf_get(struct shelf *shelf, const char *epoch, uint64_t version)
+const struct plan *shelf_get(struct shelf *shelf, const struct state *state, uint64_t version)
 {
+    if (!state->plan || version + shelf->history_plans <= state->plan->version) {
+        return NULL;
+    }
     const struct plan *plan = NULL;
     pthread_mutex_lock(&shelf->mutex);
     for (struct shelved *slot = shelf->slots; !plan && slot < shelf->slots + SHELF_PLANS; slot++) {
-        if (slot->plan && slot->plan->version == version && strcmp(slot->epoch, epoch) == 0) {
+        if (slot->plan && slot->plan->version == version && strcmp(slot->epoch, state->epoch) == 0) {
             slot->last_use = ++shelf->uses;
             plan = plan_retain(slot->plan);
         }
@@ -86,7 +91,7 @@ static const struct plan *read_plan(struct task *task, const struct state *state
 const struct plan *shelf_fetch(struct task *task, uint64_t version)
 {
     const struct state *state = keeper_view(task->controller->keeper).state;
-    const struct plan *plan = shelf_get(task->controller->shelf, state->epoch, version);
+    const struct plan *plan = shelf_get(task->controller->shelf, state, version);
     plan = plan ? plan : read_plan(task, state, version);
     state_release(state);
     return plan;

@@ -158,7 +158,11 @@ static void *run_lane(void *data)
         task->store = lane->store;
         /* The lead's lane is the one that finds out when the database is back. */
         bool admitted = lane->id == LANE_LEAD || controller_admits(task->controller, &task->error);
-        task_run(task, admitted && task->step->work(task) ? task->step + 1 : NULL);
+        bool ok = admitted && task->step->work(task);
+        if (ok) {
+            task->error.kind = ERROR_NONE; /* of an attempt that the step got over */
+        }
+        task_run(task, ok ? task->step + 1 : NULL);
     }
     return NULL;
 }

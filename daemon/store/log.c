@@ -142,8 +142,10 @@ bool store_append(struct store *store, const struct store_group *group, struct s
     for (size_t i = 0; i < group->report_count; i++) {
         group->reports[i].verdict = KEY_NEW;
     }
-    while (!try_append(store, group, head, err)) {
-        if (err->kind != ERROR_CONFLICT) {
+    struct error failure;
+    while (!try_append(store, group, head, &failure)) {
+        if (failure.kind != ERROR_CONFLICT) {
+            *err = failure;
             return false;
         }
     }

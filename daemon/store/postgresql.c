@@ -246,7 +246,9 @@ const struct sql_driver postgresql_driver = {
     .lock_schema = "SELECT pg_advisory_xact_lock(" LOCK_NUMBER("schema") ")",
     .notify = "NOTIFY placementd",
     .wall_clock = "SELECT extract(epoch FROM clock_timestamp())::float8",
-    .count_head_tables = "SELECT count(to_regclass('pd_head'))",
+    /* Not to_regclass(), whose cache misses a table that another replica has just created. */
+    .count_head_tables = "SELECT count(*) FROM pg_tables"
+                         " WHERE tablename = 'pd_head' AND schemaname = current_schema()",
 };
 
 bool store_watch(struct store *store, struct store_head *head, bool *has_lock, struct error *err)

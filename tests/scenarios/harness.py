@@ -135,7 +135,8 @@ class Daemon:
         self._reader.start()
         settled.wait(PATIENCE_S)
         if not self.url:
-            self.kill()
+            self.signal(signal.SIGKILL)
+            self._reap()
             raise AssertionError(f"the daemon did not start:\n{self.log}")
         self.port = urllib.parse.urlsplit(self.url).port
         return self
