@@ -3,6 +3,9 @@
  * other by index; entry 0 is no item, so 0 means "none". A chained hash table finds them. The
  * order of eviction is a ring through entry 0 for LRU and FIFO, and a heap by score for LFU.
  * Random eviction needs no order, because any index names an item.
+ *
+ * Most lookups in a network of caches miss. So buckets are sparse, and each key sets one of eight
+ * marks in the bits that its bucket has to spare: a miss seldom has to read an entry.
  */
 #include <stdlib.h>
 
@@ -11,17 +14,19 @@
 
 enum {
     FIRST_ROOM = 8,
-    /* Most lookups in a network of caches miss. Sparse buckets let them end at once. */
     BUCKETS_PER_ENTRY = 4,
     ROOM_MAX = 1 << 29,
 };
 
 struct entry {
     struct pdr_item item;
-    uint32_t chain; /* the next entry of its bucket */
-    uint32_t older; /* in the ring */
+    uint32_t chain_next; /* in its bucket */
+    uint32_t chain_previous;
+    union {
+        uint32_t older; /* in the ring */
+        uint32_t place; /* in the heap */
+    };
     uint32_t newer;
-    uint32_t place; /* in the heap */
 };
 
 struct standing {
@@ -32,11 +37,11 @@ struct standing {
 
 struct pdr_cache {
     struct entry *entries; /* 1 to `count` are items */
-    uint32_t *buckets;
+    uint32_t *buckets;     /* the index of a first entry, below its marks */
     struct standing *heap; /* for LFU: 1 to `count`, the next victim first */
     unsigned bucket_shift;
     uint32_t count;
-    uint32_t room;
+    uint32_t room; /* a power of two */
     uint64_t used;
     uint64_t uses;
     struct rng rng;
@@ -50,35 +55,61 @@ uint64_t pdr_key(const char *name, size_t length)
 
 /* The table */
 
+static inline uint64_t spread(uint64_t key)
+{
+    return key * 0x9E3779B97F4A7C15;
+}
+
 static inline uint32_t *bucket_of(const struct pdr_cache *cache, uint64_t key)
 {
-    return &cache->buckets[key * 0x9E3779B97F4A7C15 >> cache->bucket_shift];
+    return &cache->buckets[spread(key) >> cache->bucket_shift];
+}
+
+/* One of a bucket's top eight bits; none if a huge cache needs that bit for its indexes. */
+static inline uint32_t mark_of(const struct pdr_cache *cache, uint64_t key)
+{
+    return UINT32_C(1) << (24 + (spread(key) >> 29 & 7)) & ~(cache->room - 1);
+}
+
+/* The first entry of the key's chain; 0 if the marks show that the key is not in it. */
+static inline uint32_t chain_start(const struct pdr_cache *cache, uint64_t key)
+{
+    uint32_t bucket = *bucket_of(cache, key);
+    return mark_of(cache, key) & ~bucket ? 0 : bucket & (cache->room - 1);
 }
 
 static inline uint32_t find(const struct pdr_cache *cache, uint64_t key)
 {
-    uint32_t index = *bucket_of(cache, key);
+    uint32_t index = chain_start(cache, key);
     while (index != 0 && cache->entries[index].item.key != key) {
-        index = cache->entries[index].chain;
+        index = cache->entries[index].chain_next;
     }
     return index;
 }
 
 static inline void chain_add(struct pdr_cache *cache, uint32_t index)
 {
-    uint32_t *bucket = bucket_of(cache, cache->entries[index].item.key);
-    cache->entries[index].chain = *bucket;
-    *bucket = index;
+    struct entry *entry = &cache->entries[index];
+    uint32_t *bucket = bucket_of(cache, entry->item.key);
+    uint32_t first = *bucket & (cache->room - 1);
+    *bucket = (*bucket ^ first) | mark_of(cache, entry->item.key) | index;
+    entry->chain_next = first;
+    entry->chain_previous = 0;
+    cache->entries[first].chain_previous = index;
 }
 
-/* The bucket or entry field that refers to the entry. */
-static inline uint32_t *chain_link_to(struct pdr_cache *cache, uint32_t index)
+/* Entry 0 takes the writes at either end, which saves branches that cannot be predicted. The marks
+ * stay until the bucket is empty. */
+static inline void chain_remove(struct pdr_cache *cache, uint32_t index)
 {
-    uint32_t *link = bucket_of(cache, cache->entries[index].item.key);
-    while (*link != index) {
-        link = &cache->entries[*link].chain;
-    }
-    return link;
+    const struct entry *entry = &cache->entries[index];
+    uint32_t next = entry->chain_next;
+    uint32_t previous = entry->chain_previous;
+    uint32_t *bucket = bucket_of(cache, entry->item.key);
+    uint32_t changed = *bucket ^ ((index ^ next) & -(uint32_t)(previous == 0));
+    *bucket = changed & -(uint32_t)((previous | next) != 0);
+    cache->entries[previous].chain_next = next;
+    cache->entries[next].chain_previous = previous;
 }
 
 static bool set_room(struct pdr_cache *cache, uint32_t room)
@@ -185,7 +216,7 @@ static inline uint32_t choose_victim(struct pdr_cache *cache)
 static inline void detach(struct pdr_cache *cache, uint32_t index)
 {
     struct entry *entry = &cache->entries[index];
-    *chain_link_to(cache, index) = entry->chain;
+    chain_remove(cache, index);
     cache->used -= entry->item.size;
     cache->count--;
     if (has_ring(cache)) {
@@ -210,15 +241,11 @@ static inline void attach(struct pdr_cache *cache, uint32_t hole, struct pdr_ite
     }
 }
 
-/* Moves the last entry into the hole, if that is not the end of the array already. */
-static void close_hole(struct pdr_cache *cache, uint32_t hole)
+static void move_entry(struct pdr_cache *cache, uint32_t last, uint32_t hole)
 {
-    uint32_t last = cache->count + 1;
-    if (hole == last) {
-        return;
-    }
-    *chain_link_to(cache, last) = hole;
+    chain_remove(cache, last);
     struct entry moved = cache->entries[hole] = cache->entries[last];
+    chain_add(cache, hole);
     if (has_ring(cache)) {
         cache->entries[moved.older].newer = hole;
         cache->entries[moved.newer].older = hole;
@@ -227,8 +254,17 @@ static void close_hole(struct pdr_cache *cache, uint32_t hole)
     }
 }
 
+/* Moves the last entry into the hole, if that is not the end of the array already. */
+static inline void close_hole(struct pdr_cache *cache, uint32_t hole)
+{
+    if (hole != cache->count + 1) {
+        move_entry(cache, cache->count + 1, hole);
+    }
+}
+
 /* Evicts until at most `limit` is used. Returns the one hole in the array, for a new item. */
-static inline uint32_t evict_down_to(struct pdr_cache *cache, uint64_t limit)
+__attribute__((always_inline)) static inline uint32_t evict_down_to(struct pdr_cache *cache,
+                                                                    uint64_t limit)
 {
     uint32_t hole = cache->count + 1;
     while (cache->used > limit) {
@@ -328,6 +364,36 @@ void pdr_cache_resize(struct pdr_cache *cache, uint64_t capacity)
 {
     cache->options.capacity = capacity;
     close_hole(cache, evict_down_to(cache, capacity));
+}
+
+/* An entry may lie across two lines of memory. */
+static inline void prefetch_entry(const struct entry *entry)
+{
+    __builtin_prefetch(entry);
+    __builtin_prefetch(&entry->newer);
+}
+
+/* Each loop reads what the one before asked for. Without a ring, entry 0 refers to itself. */
+void pdr_cache_prefetch(const struct pdr_lookup *lookups, size_t count, bool to_store)
+{
+    const struct pdr_lookup *end = lookups + count;
+    for (const struct pdr_lookup *at = lookups; at < end; at++) {
+        __builtin_prefetch(bucket_of(at->cache, at->key));
+        __builtin_prefetch(&at->cache->entries[0].newer);
+    }
+    for (const struct pdr_lookup *at = lookups; at < end; at++) {
+        const struct entry *entries = at->cache->entries;
+        prefetch_entry(&entries[chain_start(at->cache, at->key)]);
+        if (to_store) {
+            prefetch_entry(&entries[entries[0].newer]);
+            __builtin_prefetch(&entries[entries[0].older].newer);
+        }
+    }
+    for (const struct pdr_lookup *at = lookups; to_store && at < end; at++) {
+        const struct entry *victim = &at->cache->entries[at->cache->entries[0].newer];
+        __builtin_prefetch(bucket_of(at->cache, victim->item.key));
+        __builtin_prefetch(&at->cache->entries[victim->newer].older);
+    }
 }
 
 uint64_t pdr_cache_capacity(const struct pdr_cache *cache)

@@ -65,6 +65,15 @@ bool pdr_cache_remove(struct pdr_cache *cache, uint64_t key);
 /* Evicts until what is left fits. */
 void pdr_cache_resize(struct pdr_cache *cache, uint64_t capacity);
 
+struct pdr_lookup {
+    const struct pdr_cache *cache;
+    uint64_t key;
+};
+
+/* Changes nothing. For a burst of packets: brings in the memory that getting these keys will need,
+ * and with `to_store` putting them, all at once rather than one wait after another. */
+void pdr_cache_prefetch(const struct pdr_lookup *lookups, size_t count, bool to_store);
+
 uint64_t pdr_cache_capacity(const struct pdr_cache *cache);
 uint64_t pdr_cache_used(const struct pdr_cache *cache);
 size_t pdr_cache_count(const struct pdr_cache *cache);

@@ -7,6 +7,10 @@
 struct pdr_cache **caches_new(const struct setup *setup) NEVER_NULL;
 void caches_free(const struct setup *setup, struct pdr_cache **caches);
 
+/* pdr_cache_prefetch() for the caches at the start of each request's path to its origin. */
+void caches_prefetch(struct pdr_cache *const *caches, const struct request *requests, size_t count,
+                     bool to_store);
+
 /* Whether it is a hit. A copy that was stored from a partial transfer grows to the size asked. */
 static inline bool cache_serves(struct pdr_cache *cache, const struct request *request)
 {

@@ -134,6 +134,11 @@ static void serve(void *state, const struct request *request)
     }
 }
 
+static void prefetch(void *state, const struct request *requests, size_t count)
+{
+    caches_prefetch(((struct enc_network *)state)->caches, requests, count, false);
+}
+
 static void *start_lcd(const struct setup *setup, const char *solver, struct meter *meter,
                        struct error *err)
 {
@@ -153,6 +158,7 @@ const struct strategy strategy_enc_lcd = {
     .knows_future = true,
     .start = start_lcd,
     .serve = serve,
+    .prefetch = prefetch,
     .stop = stop,
 };
 
@@ -163,5 +169,6 @@ const struct strategy strategy_enc_lce = {
     .knows_future = true,
     .start = start_lce,
     .serve = serve,
+    .prefetch = prefetch,
     .stop = stop,
 };

@@ -198,22 +198,37 @@ static void serve_probcache(void *state, const struct request *request)
     }
 }
 
-#define ON_PATH(label, text)                                                                       \
-    const struct strategy strategy_##label = {                                                     \
-        .name = #label, .help = (text), .start = start, .serve = serve_##label, .stop = stop}
+static void prefetch_reads(void *state, const struct request *requests, size_t count)
+{
+    caches_prefetch(((struct on_path *)state)->caches, requests, count, false);
+}
 
-ON_PATH(none, "no caching");
-ON_PATH(lce, "leave a copy in every cache on the way back");
-ON_PATH(lcd, "leave a copy in the first cache below the server");
-ON_PATH(mcd, "move the copy to the first cache below the server");
-ON_PATH(edge, "ask and fill only the first cache on the path");
-ON_PATH(random, "leave a copy in one cache on the way back, chosen at random");
-ON_PATH(probcache, "leave copies by chance, more often near the client");
+static void prefetch_writes(void *state, const struct request *requests, size_t count)
+{
+    caches_prefetch(((struct on_path *)state)->caches, requests, count, true);
+}
+
+#define ON_PATH(label, text, how)                                                                  \
+    const struct strategy strategy_##label = {.name = #label,                                      \
+                                              .help = (text),                                      \
+                                              .start = start,                                      \
+                                              .serve = serve_##label,                              \
+                                              .prefetch = (how),                                   \
+                                              .stop = stop}
+
+ON_PATH(none, "no caching", NULL);
+ON_PATH(lce, "leave a copy in every cache on the way back", prefetch_writes);
+ON_PATH(lcd, "leave a copy in the first cache below the server", prefetch_reads);
+ON_PATH(mcd, "move the copy to the first cache below the server", prefetch_reads);
+ON_PATH(edge, "ask and fill only the first cache on the path", prefetch_writes);
+ON_PATH(random, "leave a copy in one cache on the way back, chosen at random", prefetch_writes);
+ON_PATH(probcache, "leave copies by chance, more often near the client", prefetch_reads);
 
 const struct strategy strategy_cl4m = {
     .name = "cl4m",
     .help = "leave a copy in the most central cache on the way back",
     .start = start_cl4m,
     .serve = serve_cl4m,
+    .prefetch = prefetch_reads,
     .stop = stop,
 };

@@ -6,6 +6,7 @@
 #include "clients/sim/replay.h"
 
 #include <inttypes.h>
+#include <time.h>
 
 #include "api/cli/clock.h"
 
@@ -13,6 +14,7 @@
 
 enum {
     BATCH_REQUESTS = 4096,
+    BURST = 32, /* requests whose memory is prefetched together */
     BATCH_TEXT = 256 << 10,
 };
 
@@ -118,22 +120,37 @@ static size_t complete_batch(struct replay *replay)
     return kept;
 }
 
+/* Of the processor, so that a busy machine does not make a strategy look slow. */
+static double seconds_used(void)
+{
+    return (double)clock() / CLOCKS_PER_SEC;
+}
+
+static void run_lane(const struct lane *lane, const struct request *requests, size_t count)
+{
+    const struct strategy *strategy = lane->result.strategy;
+    for (size_t i = 0; i < count; i++) {
+        if (strategy->prefetch && i % BURST == 0) {
+            strategy->prefetch(lane->state, &requests[i], count - i < BURST ? count - i : BURST);
+        }
+        strategy->serve(lane->state, &requests[i]);
+    }
+}
+
 static void run_batch(struct replay *replay)
 {
     double started = clock_monotonic();
+    double before = seconds_used();
     size_t count = complete_batch(replay);
-    double now = clock_monotonic();
-    replay->shared_seconds += now - started;
+    double used = seconds_used();
+    replay->shared_seconds += used - before;
     for (size_t i = 0; i < replay->lanes.count; i++) {
-        struct lane *lane = &replay->lanes.items[i];
-        double before = now;
-        for (size_t r = 0; r < count; r++) {
-            lane->result.strategy->serve(lane->state, &replay->batch[r]);
-        }
-        now = clock_monotonic();
-        lane->result.seconds += now - before;
+        run_lane(&replay->lanes.items[i], replay->batch, count);
+        before = used;
+        used = seconds_used();
+        replay->lanes.items[i].result.seconds += used - before;
     }
-    if (now - started > BATCH_SECONDS) {
+    if (clock_monotonic() - started > BATCH_SECONDS) {
         replay->limit -= replay->limit / 2;
     } else if (replay->limit < BATCH_REQUESTS) {
         replay->limit *= 2;

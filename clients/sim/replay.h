@@ -11,7 +11,7 @@ struct result {
     const char *label; /* as it was asked for, such as "static:greedy" */
     const struct strategy *strategy;
     struct measures measures;
-    double seconds; /* spent on its requests, those of the warm-up included */
+    double seconds; /* of processor time for its requests, those of the warm-up included */
 };
 
 struct replay;

@@ -33,11 +33,13 @@ struct strategy {
     bool knows_future;
     bool takes_placement; /* replays the setup's `given` */
 
-    /* Returns the state for the other two, or NULL on failure. `argument` may be NULL. */
+    /* Returns the state for the others, or NULL on failure. `argument` may be NULL. */
     void *(*start)(const struct setup *setup, const char *argument, struct meter *meter,
                    struct error *err);
     /* Calls meter_request() once. Whatever is due by the request's time is done first. */
     void (*serve)(void *state, const struct request *request);
+    /* NULL, or told of the next few requests before they are served, to prefetch memory. */
+    void (*prefetch)(void *state, const struct request *requests, size_t count);
     void (*stop)(void *state);
 };
 
