@@ -2,11 +2,11 @@
 #include <unistd.h>
 
 #include "api/cli/clock.h"
-#include "api/plans/policy_json.h"
 #include "clients/placectl/commands.h"
 #include "clients/placectl/findings.h"
 #include "clients/placectl/inputs.h"
 #include "clients/placectl/output.h"
+#include "clients/placectl/policy_flags.h"
 
 /* Indexed by enum pdr_eviction. */
 static const char *const eviction_names[] = {"lru", "fifo", "lfu", "random", NULL};
@@ -128,45 +128,6 @@ static uint32_t *read_routers(const struct args *args, const struct topology *to
     return routers;
 }
 
-static bool assign(const struct policy **policy, const char *flag, const char *assignment,
-                   struct error *err)
-{
-    const struct policy *changed = policy_assign(*policy, assignment, err);
-    if (!changed) {
-        err->kind = ERROR_USAGE;
-        return error_prefix(err, "--%s: ", flag);
-    }
-    policy_release(*policy);
-    *policy = changed;
-    return true;
-}
-
-/* Leaves a policy to release, even on failure. */
-static bool read_policy(const struct args *args, const struct policy **policy, struct error *err)
-{
-    static const char *const shorthands[][2] = {
-        {"routing", "routing"},
-        {"max-hops", "max_hops"},
-        {"interval", "interval_s"},
-        {"seed", "seed"},
-    };
-    *policy = policy_new();
-    bool ok = true;
-    for (size_t i = 0; ok && i < LENGTH_OF(shorthands); i++) {
-        const char *flag = shorthands[i][0];
-        if (args_given(args, flag)) {
-            struct buffer assignment = {0};
-            buffer_printf(&assignment, "%s=%s", shorthands[i][1], args_text(args, flag));
-            ok = assign(policy, flag, assignment.data, err);
-            buffer_free(&assignment);
-        }
-    }
-    for (const char *const *value = args_list(args, "set", NULL); ok && *value; value++) {
-        ok = assign(policy, "set", *value, err);
-    }
-    return ok;
-}
-
 static enum pdr_eviction read_eviction(const struct args *args)
 {
     unsigned index = 0;
@@ -215,7 +176,7 @@ static bool run_simulate(const struct args *args, struct error *err)
     struct words labels = {0};
     const struct policy *policy = NULL;
     const struct topology *topology = NULL;
-    bool ok = read_strategies(args, &labels, err) && read_policy(args, &policy, err) &&
+    bool ok = read_strategies(args, &labels, err) && (policy = load_policy(args, err)) &&
               (topology = load_topology_with_origin(args, err)) &&
               run_on_topology(args, topology, policy, &labels, err);
     topology_release(topology);
@@ -241,10 +202,8 @@ static const struct flag replay_flags[] = {
 };
 
 static const struct flag plan_flags[] = {
-    {"routing", FLAG_CHOICE, "who serves a request under a plan (nearest unless given)",
-     .choices = routing_names},
-    {"max-hops", FLAG_TEXT, "how far away a copy may be, under nearest routing and for nrr", "H"},
-    {"interval", FLAG_TEXT, "the seconds of trace time between the controller's rounds", "S"},
+    {"interval", FLAG_TEXT,
+     "the seconds of trace time between the controller's rounds; 60 unless given", "S"},
     {"set", FLAG_TEXT, "a policy field or a solver's option", "FIELD=VALUE", .repeatable = true},
     {"placement", FLAG_FILE, "the plan that the strategy fixed replays, as solve --json prints it"},
     {"seed", FLAG_TEXT, "the random seed, of routers and solvers alike", "N"},
@@ -290,8 +249,8 @@ const struct command simulate_command = {
         "controller plans every --interval from the requests so far, as placementd does. fixed "
         "replays the plan of --placement. static:SOLVER, enc-lcd and enc-lce know the future: "
         "they plan once, from the whole trace's demand.",
-    .flags = {topology_file_flags, replay_flags, plan_flags, router_flags, topology_option_flags,
-              json_flags, output_flags},
+    .flags = {topology_file_flags, replay_flags, model_flags, plan_flags, router_flags,
+              topology_option_flags, json_flags, output_flags},
     .examples = examples,
     .run = run_simulate,
 };
