@@ -5,11 +5,7 @@
  */
 #include "solvers/planning/contest.h"
 
-#include <string.h>
-
-#include "solvers/table.h"
-
-#define PROVER "lagrange"
+#include "solvers/lagrange/lagrange.h"
 
 /* Shares of the time that is left. */
 #define OTHERS_BEFORE_PROVER 0.4
@@ -61,7 +57,7 @@ static void keep_start(struct contest *contest, bool priced, const struct warm_s
 
 bool solver_is_prover(const struct solver *solver)
 {
-    return strcmp(solver->name, PROVER) == 0;
+    return solver == &lagrange_solver;
 }
 
 static double now(const struct contest *contest)
@@ -192,17 +188,17 @@ static void run_entrant(struct contest *contest, struct entrant *entrant, double
 
 static void run_bound(struct contest *contest, double deadline)
 {
-    struct error unused;
-    const struct solver *prover = solver_find(PROVER, &unused);
+
     struct solver_context context = context_until(contest, deadline);
-    if (!prover || contest->workspace->situation->skip_bound || should_stop(contest)) {
+    if (contest->workspace->situation->skip_bound || should_stop(contest)) {
         return;
     }
     context.bound_only = true;
     context.warm = earlier_start(contest, false);
     contest->running = NULL;
     struct solution solution = {0};
-    prover->solve(contest->workspace->problem, &context, &solution);
+    lagrange_solver.solve(contest->workspace->problem, &context, &solution);
+    contest->bounded = !contest->stopped;
     take_proof(contest, &solution, false);
     solution_free(&solution);
 }
@@ -249,7 +245,7 @@ void contest_run(struct contest *contest)
     contest->entrant_count = policy->solver_count;
     contest->least_cost = INFINITY;
     /* Until a scoring has been timed, posing the problem is the measure of its size. */
-    leave_for_closing(contest, 2 * (now(contest) - contest->started));
+    leave_for_closing(contest, now(contest) - contest->started);
 
     if (prover) {
         run_others(contest, contest->entrant_count - 1, OTHERS_BEFORE_PROVER);

@@ -6,9 +6,8 @@
 #include "solvers/planning/seal.h"
 
 /* Scoring takes a step for each entry of the demand, and at most one for each copy and node. */
-#define SCORED_ENTRIES_MAX 2e6
+#define SCORED_ENTRIES_MAX 3e5
 #define SCORED_PAIRS_MAX 3e7
-#define BOUNDED_ENTRIES_MAX 2e5
 #define BOUND_SECONDS 0.25
 
 static bool quick_to_score(const struct situation *situation, const struct plan *source)
@@ -27,7 +26,7 @@ static struct outcome carry_over(const struct situation *situation, const struct
     struct workspace *workspace = workspace_new(
         situation, source, quick_to_score(situation, source) ? FOR_SCORING : FOR_FITTING);
     struct contest contest = {workspace, NULL, started, .end = started + BOUND_SECONDS};
-    if (workspace->scored && (double)workspace->problem->entry_count <= BOUNDED_ENTRIES_MAX) {
+    if (workspace->scored) {
         contest_bound(&contest);
     }
     struct placement *placement = workspace_carry_over(workspace);

@@ -87,6 +87,24 @@ static bool any_cut_short(const struct contest *contest)
     return any;
 }
 
+/* Puts each content that has no copy at the first cache with room on its main asker's path. */
+static void top_up(struct placement *placement)
+{
+    const struct problem *problem = placement->problem;
+    for (uint32_t c = 0; c < problem->content_count && problem->contents[c].entry_count > 0; c++) {
+        const struct content *content = &problem->contents[c];
+        const struct entry *asker = content->entries;
+        for (uint32_t e = 1; e < content->entry_count; e++) {
+            asker = content->entries[e].weight > asker->weight ? &content->entries[e] : asker;
+        }
+        const struct path_tree *tree = entry_tree(problem, asker);
+        for (uint32_t node = asker->router, left = tree->hops[node] + 1;
+             left > 0 && placement->holders[c].count == 0; left--, node = tree->next[node]) {
+            placement_add(placement, c, node);
+        }
+    }
+}
+
 static struct placement *choose_goal(struct round *round)
 {
     if (round->contest.fills) {
@@ -95,7 +113,11 @@ static struct placement *choose_goal(struct round *round)
     const struct entrant *winner = round->contest.winner;
     bool starved = round->workspace->in_force.plan && any_cut_short(&round->contest) &&
                    total_cost(round, round->staying) <= winner->metrics.mean_cost;
-    return placement_copy(starved ? round->staying : winner->placement);
+    struct placement *goal = placement_copy(starved ? round->staying : winner->placement);
+    if (winner->cut_short && !round->workspace->in_force.plan) {
+        top_up(goal); /* however short the time, a first plan does not leave the caches empty */
+    }
+    return goal;
 }
 
 /* As much of the goal as the allowances cover, which are charged for it. */
@@ -142,7 +164,7 @@ static double stability_cost(const struct round *round, const struct plan *plan)
 {
     const struct contest *contest = &round->contest;
     double unavoidable = contest->least_cost;
-    if (contest->priced_bound > 0 && plan->lower_bound > 0) {
+    if (contest->priced_bound > 0 && contest->bounded) {
         double total = contest->winner->metrics.mean_cost + contest->winner->fill_cost;
         unavoidable = fmin(unavoidable, plan->lower_bound + fmax(0, total - contest->priced_bound));
     }

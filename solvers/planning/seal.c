@@ -94,6 +94,19 @@ static void name_placed(struct sealing *sealing)
     free(values);
 }
 
+/* The copies on other nodes were added last. They are on their way out or serve nobody, so they
+ * take nothing from the value of these. */
+static uint32_t active_holders(const struct sealing *sealing, uint32_t content)
+{
+    const struct holders *holders = &sealing->placement->holders[content];
+    const struct node *nodes = sealing->problem->topology->nodes;
+    uint32_t count = holders->count;
+    while (count > 0 && nodes[holders->nodes[count - 1]].state != NODE_ACTIVE) {
+        count--;
+    }
+    return count;
+}
+
 static void appraise_slice(void *data, size_t slice, unsigned worker)
 {
     (void)worker;
@@ -101,7 +114,8 @@ static void appraise_slice(void *data, size_t slice, unsigned worker)
     for (size_t name = slice; name < sealing->placed; name += APPRAISAL_SLICES) {
         uint32_t content = sealing->content_of[name];
         const struct holders *holders = &sealing->placement->holders[content];
-        evaluate_savings(sealing->problem, content, holders->nodes, holders->count,
+        evaluate_savings(sealing->problem, content, holders->nodes,
+                         active_holders(sealing, content),
                          &sealing->savings[sealing->first_saving[name]]);
     }
 }
@@ -240,7 +254,9 @@ static void set_version(struct sealing *sealing, struct table *table, const stru
     }
     struct item_list before = adopt_list(sealing, &old->cache);
     struct item_list undo = find_undo(sealing, &before, &table->cache);
-    if (undo.count == 0 && table->capacity == old->capacity) {
+    bool same_unit =
+        sealing->plan->topology->unit == sealing->workspace->in_force.plan->topology->unit;
+    if (undo.count == 0 && table->capacity == old->capacity && same_unit) {
         table->version = old->version;
         free(table->cache.items);
         table->cache = before;

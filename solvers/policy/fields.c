@@ -1,5 +1,6 @@
 #include "solvers/policy/fields.h"
 
+#include <assert.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -174,12 +175,12 @@ static uint32_t bit_of(const struct policy_field *field)
 
 void policy_reset(struct policy *policy, const struct policy_field *field)
 {
-    struct error unused;
     switch (field->type) {
     case POLICY_SOLVERS:
         policy->solver_count = 0;
         for (size_t i = 0; i < LENGTH_OF(default_solvers); i++) {
-            policy_add_solver(policy, default_solvers[i], &unused);
+            bool known = policy_add_solver(policy, default_solvers[i], &(struct error){0});
+            assert(known);
         }
         break;
     case POLICY_OPTIONS:
