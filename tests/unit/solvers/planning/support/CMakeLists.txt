@@ -1,0 +1,3 @@
+if(cmocka_FOUND)
+  add_module(planning_support test_support pd_plans)
+endif()
