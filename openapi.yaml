@@ -1002,8 +1002,10 @@ components:
 
     Plan:
       type: object
-      description: The history and the status leave out `allocation`, `hits` and `shadow_prices`.
-      required: [epoch, version, created, cause, solver, routing, metrics, candidates, changes, warnings]
+      description: >
+        The history and the status leave out `allocation`, `hits` and `shadow_prices`, and give the
+        `epoch` beside the plans.
+      required: [version, created, cause, solver, routing, metrics, candidates, changes, warnings]
       properties:
         epoch: {$ref: "#/components/schemas/Epoch"}
         version: {$ref: "#/components/schemas/Version"}

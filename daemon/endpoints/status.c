@@ -92,7 +92,7 @@ void get_status(struct http_request *request)
     put_whole(&out, "names", stats.ledger.names);
     json_write_key(&out, "plan");
     if (state->latest) {
-        plan_write_headline(&out, state->latest, state->epoch);
+        plan_write_headline(&out, state->latest, NULL);
     } else {
         buffer_puts(&out, "null");
     }
