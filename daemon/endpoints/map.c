@@ -109,8 +109,7 @@ bool map_layout(const struct topology *topology, struct point *points)
         place_the_rest(topology, points, placed);
         normalize(points, placed, topology->node_count);
     } else {
-        place_the_rest(topology, points, placed);
-        normalize(points, placed, topology->node_count);
+        graph_layout(topology, 1, points);
     }
     free(placed);
     return located;

@@ -37,6 +37,9 @@ static bool parse_report(struct http_request *request, struct error *err)
                           : report_read_bulk(source, call->topology, &call->warnings, err);
     source_close(source);
     buffer_free(body);
+    if (!call->report && !router && err->kind == ERROR_SYNTAX) {
+        err->kind = ERROR_INVALID; /* any bad line of a demand file gets the same status */
+    }
     return call->report && apply_query(&request->url, call->report, err) &&
            report_check(call->report, err);
 }
