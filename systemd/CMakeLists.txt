@@ -15,3 +15,9 @@ install_unit(placementd.service controller)
 install(FILES placementd.sysusers DESTINATION lib/sysusers.d RENAME placementd.conf
   COMPONENT controller)
 install(FILES placementd.default DESTINATION ${CMAKE_INSTALL_DOCDIR}/examples COMPONENT controller)
+
+install_unit(placement-agent.service agent)
+install_unit(placement-nginx.service agent)
+install(FILES placement-agent.sysusers DESTINATION lib/sysusers.d RENAME placement-agent.conf
+  COMPONENT agent)
+install(FILES placement-agent.default DESTINATION ${CMAKE_INSTALL_DOCDIR}/examples COMPONENT agent)

@@ -262,8 +262,7 @@ int pdc_fd(const struct pdc_client *client)
 const struct pdc_view *pdc_view_get(struct pdc_client *client)
 {
     pthread_mutex_lock(&client->view_lock);
-    const struct pdc_view *view = client->view;
-    refcount_retain(&view->refs);
+    const struct pdc_view *view = pdc_view_retain(client->view);
     pthread_mutex_unlock(&client->view_lock);
     return view;
 }

@@ -256,7 +256,7 @@ static void write_copies(struct buffer *out, const struct document *document, un
     buffer_puts(out, "}}");
 }
 
-static void write_entry(struct buffer *out, const struct document *document, uint32_t id)
+void document_write_entry(struct buffer *out, const struct document *document, uint32_t id)
 {
     const char *name = names_text(document->names, id);
     union entry entry = document->entries.items[id];
@@ -274,7 +274,7 @@ static void write_entry(struct buffer *out, const struct document *document, uin
     }
 }
 
-static void write_peers(struct buffer *out, const struct document *document)
+void document_write_peers(struct buffer *out, const struct document *document)
 {
     json_write_key(out, "peers");
     buffer_puts(out, "{");
@@ -304,17 +304,39 @@ void document_write(const struct document *document, struct buffer *out)
         write_whole_field(out, "capacity", document->capacity);
         write_whole_field(out, "dynamic", document->dynamic);
     } else if (document->kind == PDC_ROUTES) {
-        write_peers(out, document);
+        document_write_peers(out, document);
     }
     json_write_key(out, list_fields[document->kind]);
     buffer_puts(out, document->kind == PDC_TABLE ? "[" : "{");
     for (uint32_t id = 0; id < document->entries.count; id++) {
-        write_entry(out, document, id);
+        document_write_entry(out, document, id);
     }
     buffer_puts(out, document->kind == PDC_TABLE ? "]}" : "}}");
 }
 
 /* Use */
+
+static bool same_node(const struct document *a, uint32_t in_a, const struct document *b,
+                      uint32_t in_b)
+{
+    return strcmp(names_text(a->nodes, in_a), names_text(b->nodes, in_b)) == 0;
+}
+
+bool document_entries_equal(const struct document *a, union entry in_a, const struct document *b,
+                            union entry in_b)
+{
+    if (a->kind != PDC_ENC) {
+        return a->kind == PDC_TABLE ? in_a.size == in_b.size
+                                    : same_node(a, in_a.peer, b, in_b.peer);
+    }
+    bool equal = in_a.copies == in_b.copies && in_a.branch_count == in_b.branch_count;
+    for (uint32_t i = 0; equal && i < in_a.branch_count; i++) {
+        struct branch first = a->branches.items[in_a.first_branch + i];
+        struct branch second = b->branches.items[in_b.first_branch + i];
+        equal = first.copies == second.copies && same_node(a, first.neighbour, b, second.neighbour);
+    }
+    return equal;
+}
 
 const struct document *document_retain(const struct document *document)
 {

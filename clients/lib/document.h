@@ -59,6 +59,13 @@ struct document *document_parse(enum pdc_document kind, const char *json, size_t
 
 /* Appends the whole document as JSON. */
 void document_write(const struct document *document, struct buffer *out);
+/* These append one entry to an open list, and the "peers" of routes to an open object. */
+void document_write_entry(struct buffer *out, const struct document *document, uint32_t id);
+void document_write_peers(struct buffer *out, const struct document *document);
+
+/* For entries of two documents of one kind. */
+bool document_entries_equal(const struct document *a, union entry in_a, const struct document *b,
+                            union entry in_b);
 
 /* All three accept NULL. */
 const struct document *document_retain(const struct document *document);

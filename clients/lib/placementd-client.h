@@ -119,6 +119,8 @@ int pdc_fd(const struct pdc_client *client);
 /* The plan as it is now; never NULL. A view never changes, needs no lock, and owns every string
  * that it returns, pdc_view_json()'s aside. */
 const struct pdc_view *pdc_view_get(struct pdc_client *client);
+/* Returns the view, which then needs one more release. */
+const struct pdc_view *pdc_view_retain(const struct pdc_view *view);
 void pdc_view_release(const struct pdc_view *view);
 
 /* 0 and NULL until the document has arrived. Versions compare only within one epoch. */

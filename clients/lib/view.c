@@ -12,6 +12,12 @@ const struct pdc_view *view_with(const struct pdc_view *view, const struct docum
     return next;
 }
 
+const struct pdc_view *pdc_view_retain(const struct pdc_view *view)
+{
+    refcount_retain(&view->refs);
+    return view;
+}
+
 void pdc_view_release(const struct pdc_view *view)
 {
     if (view && refcount_release(&view->refs)) {

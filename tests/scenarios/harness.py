@@ -68,6 +68,16 @@ def line_topology(routers=3, capacity=2):
             "origins": [{"node": "origin", "cost": 5}]}
 
 
+def make_certificate(folder):
+    """The files of a self-signed certificate for this machine's loopback, and of its key."""
+    folder.mkdir(exist_ok=True)
+    subprocess.run(["openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt",
+                    "ec_paramgen_curve:P-256", "-nodes", "-days", "2", "-subj", "/CN=localhost",
+                    "-addext", "subjectAltName=IP:127.0.0.1", "-keyout", "key.pem", "-out",
+                    "cert.pem"], cwd=folder, check=True, capture_output=True)
+    return folder / "cert.pem", folder / "key.pem"
+
+
 def clean_environment(**extra):
     return {name: value for name, value in os.environ.items()
             if not name.startswith(("PLACEMENTD_", "PG"))} | extra

@@ -1,0 +1,1 @@
+add_module(pd_agent_command pd_agent_core)

@@ -1,0 +1,1 @@
+add_module(pd_agent_core pd_client)
