@@ -74,7 +74,7 @@ const struct attribute *attribute_find(struct attributes attributes, const char 
 /* Its text, or its number written into `spare`. */
 const char *attribute_text(const struct attribute *attribute, struct buffer *spare);
 
-/* The readers. Each takes the whole of the source's window, and may change it. */
+/* The readers. Each takes the whole of the source's window. */
 bool draft_read_json(struct draft *draft, const json_t *document, struct error *err);
 bool draft_read_graphml(struct draft *draft, struct source *source, struct error *err);
 bool draft_read_gml(struct draft *draft, struct source *source, struct error *err);

@@ -5,6 +5,6 @@
 #include "solvers/model/placement.h"
 
 /* Takes the copies as they are, with a warning if they break a limit of the problem. Names that
- * the demand lacks change no metric, and are left out. `warnings` may be NULL. */
+ * the demand lacks change no metric, and are only counted. `warnings` may be NULL. */
 struct placement *placement_read(struct source *source, const struct problem *problem,
                                  struct warnings *warnings, struct error *err);

@@ -1,13 +1,14 @@
 #include "api/formats/survey.h"
 
 #include <ctype.h>
+#include <stdio.h>
 
 #include "api/text/references.h"
 #include "solvers/model/topology.h"
 
 enum {
     ATTRIBUTES_MAX = 256,
-    VALUES_MAX = 20000000,
+    VALUES_MAX = 10000000,
     GML_DEPTH_MAX = 32,
     TAG_LENGTH_MAX = 16 << 10,
 };
@@ -48,7 +49,7 @@ static bool starts_with(const char *text, const char *start)
 /* GraphML. What is malformed is passed over here, for igraph to refuse. */
 
 struct tag {
-    char *start;
+    const char *start;
     struct span name;       /* without a namespace prefix */
     struct span attributes; /* up to the closing '>' */
 };
@@ -56,17 +57,19 @@ struct tag {
 struct xml_survey {
     struct names *ids;
     struct tally nodes, links;
-    size_t graphs;
+    size_t graphs, keys;
     struct buffer id;
+    struct buffer *out;
+    const char *copied; /* how much of the text is in `out` */
 };
 
-static char *skip_past(char *at, const char *end)
+static const char *skip_past(const char *at, const char *end)
 {
-    char *found = strstr(at, end);
+    const char *found = strstr(at, end);
     return found ? found + strlen(end) : strchr(at, '\0');
 }
 
-static char *find_tag_end(char *at)
+static const char *find_tag_end(const char *at)
 {
     while (*(at += strcspn(at, "\"'>")) && *at != '>') {
         at = skip_past(at + 1, *at == '"' ? "\"" : "'");
@@ -74,17 +77,17 @@ static char *find_tag_end(char *at)
     return at;
 }
 
-static bool next_tag(char **at, struct tag *tag)
+static bool next_tag(const char **at, struct tag *tag)
 {
-    char *start;
+    const char *start;
     while ((start = strchr(*at, '<'))) {
         const char *closer = starts_with(start, "<!--")        ? "-->"
                              : starts_with(start, "<![CDATA[") ? "]]>"
                              : start[1] == '?'                 ? "?>"
                                                                : NULL;
         if (!closer) {
-            char *name_end = start + 1 + strcspn(start + 1, BLANKS "/>");
-            char *colon = memrchr(start, ':', (size_t)(name_end - start));
+            const char *name_end = start + 1 + strcspn(start + 1, BLANKS "/>");
+            const char *colon = memrchr(start, ':', (size_t)(name_end - start));
             *at = find_tag_end(name_end);
             *tag = (struct tag){start, span_between((colon ? colon : start) + 1, name_end),
                                 span_between(name_end, *at)};
@@ -95,7 +98,7 @@ static bool next_tag(char **at, struct tag *tag)
     return false;
 }
 
-/* Its text is NULL if there is none. */
+/* Empty if there is none. */
 static struct span xml_attribute(struct span attributes, const char *wanted)
 {
     while (attributes.length > 0) {
@@ -111,7 +114,7 @@ static struct span xml_attribute(struct span attributes, const char *wanted)
             return value;
         }
     }
-    return (struct span){0};
+    return span_of("");
 }
 
 static bool read_id(struct xml_survey *survey, const struct tag *tag, const char *attribute,
@@ -136,15 +139,44 @@ static bool survey_node(struct xml_survey *survey, const struct tag *tag, struct
                       survey->id.data));
 }
 
+/* Copies the text up to `part`, and of `part` only the line ends. */
+static void copy_without(struct xml_survey *survey, struct span part)
+{
+    buffer_append(survey->out, survey->copied, (size_t)(part.text - survey->copied));
+    for (size_t lines = span_count(part, '\n'); lines > 0; lines--) {
+        buffer_puts(survey->out, "\n");
+    }
+    survey->copied = part.text + part.length;
+}
+
+static void write_xml_attribute(struct buffer *out, const char *start, struct span value)
+{
+    buffer_puts(out, start);
+    for (size_t i = 0; i < value.length; i++) {
+        bool awkward = value.text[i] == '"' || value.text[i] == '\n';
+        buffer_printf(out, awkward ? "&#%d;" : "%c", value.text[i]);
+    }
+    buffer_puts(out, "\"");
+}
+
 static void survey_key(struct xml_survey *survey, const struct tag *tag)
 {
+    struct span id = xml_attribute(tag->attributes, "id");
     struct span owner = xml_attribute(tag->attributes, "for");
+    struct span name = xml_attribute(tag->attributes, "attr.name");
     survey->nodes.attributes += !span_is(owner, "edge");
     survey->links.attributes += !span_is(owner, "node") && !span_is(owner, "graph");
-    struct span name = xml_attribute(tag->attributes, "attr.name");
-    if (span_is(name, "id")) {
-        tag->start[name.text - tag->start] = '_';
+    if (id.length == 0) {
+        return;
     }
+    struct span replaced = tag->attributes;
+    replaced.length -= replaced.text[replaced.length - 1] == '/';
+    copy_without(survey, replaced);
+    char numbered[64];
+    snprintf(numbered, sizeof numbered, " attr.type=\"string\" attr.name=\"%zu:", survey->keys++);
+    write_xml_attribute(survey->out, numbered, name.length > 0 ? name : id);
+    write_xml_attribute(survey->out, " id=\"", id);
+    write_xml_attribute(survey->out, " for=\"", owner.length > 0 ? owner : span_of("all"));
 }
 
 static bool survey_tag(struct xml_survey *survey, const struct tag *tag, struct error *err)
@@ -187,12 +219,12 @@ static bool check_edge(struct xml_survey *survey, const struct tag *tag, struct 
            (check_end(survey, tag, "source", err) && check_end(survey, tag, "target", err));
 }
 
-static bool each_tag(char *text, struct xml_survey *survey,
+static bool each_tag(const char *text, struct xml_survey *survey,
                      bool (*visit)(struct xml_survey *, const struct tag *, struct error *),
                      struct error *err)
 {
     struct tag tag;
-    for (char *at = text; next_tag(&at, &tag);) {
+    for (const char *at = text; next_tag(&at, &tag);) {
         if (!visit(survey, &tag, err)) {
             return blame_line(text, tag.start, err);
         }
@@ -200,13 +232,14 @@ static bool each_tag(char *text, struct xml_survey *survey,
     return true;
 }
 
-static bool drop_declaration(char *text, bool legacy, struct error *err)
+/* The text is UTF-8 by now, whatever it declares. */
+static bool drop_declaration(struct xml_survey *survey, bool legacy, struct error *err)
 {
-    char *start = text + strspn(text, BLANKS);
+    const char *start = survey->copied + strspn(survey->copied, BLANKS);
     if (!starts_with(start, "<?xml ")) {
         return true;
     }
-    char *end = skip_past(start, "?>");
+    const char *end = skip_past(start, "?>");
     struct span encoding = xml_attribute(span_between(start + strlen("<?xml"), end), "encoding");
     bool other = encoding.length > 0 && strncasecmp(encoding.text, "utf", 3) != 0 &&
                  !span_is(encoding, "ISO-8859-1") && !span_is(encoding, "windows-1252");
@@ -214,19 +247,18 @@ static bool drop_declaration(char *text, bool legacy, struct error *err)
         return error_set(err, ERROR_SYNTAX, "the encoding %.*s is not read; save it as UTF-8",
                          SPAN_SHOWN(encoding));
     }
-    for (char *at = start; at < end; at++) {
-        *at = *at == '\n' ? '\n' : ' ';
-    }
+    copy_without(survey, span_between(start, end));
     return true;
 }
 
-bool survey_graphml(char *text, bool legacy, struct error *err)
+bool survey_graphml(const char *text, bool legacy, struct buffer *out, struct error *err)
 {
-    struct xml_survey survey = {.ids = names_new()};
-    bool ok = drop_declaration(text, legacy, err) && each_tag(text, &survey, survey_tag, err) &&
+    struct xml_survey survey = {.ids = names_new(), .out = out, .copied = text};
+    bool ok = drop_declaration(&survey, legacy, err) && each_tag(text, &survey, survey_tag, err) &&
               (survey.graphs > 0 ||
                error_set(err, ERROR_SYNTAX, "this is XML or HTML, but it has no GraphML graph")) &&
               each_tag(text, &survey, check_edge, err);
+    buffer_puts(out, survey.copied);
     names_release(survey.ids);
     buffer_free(&survey.id);
     return ok;

@@ -113,12 +113,19 @@ static bool read_bare_line(struct draft *draft, struct bare_list *list, struct e
                     list->separator == ';' ? DECIMAL_UNKNOWN : DECIMAL_USUAL, err);
 }
 
+static bool is_plain_header(struct span line)
+{
+    struct span first = span_word(&line);
+    return span_is(first, "source") && span_is(span_word(&line), "target");
+}
+
 static bool read_bare(struct draft *draft, struct span text, struct bare_list *list,
                       struct error *err)
 {
     for (size_t number = 1; text.length > 0; number++) {
         struct span line = span_trim(span_cut(&text, '\n'));
-        if (line.length == 0 || *line.text == '#' || *line.text == '%') {
+        if (line.length == 0 || *line.text == '#' || *line.text == '%' ||
+            (!list->separator && is_plain_header(line))) {
             continue;
         }
         if (line.length > CSV_ROW_MAX) {

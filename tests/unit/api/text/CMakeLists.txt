@@ -1,0 +1,1 @@
+add_unit_tests(test_support pd_text)
