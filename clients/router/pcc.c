@@ -98,6 +98,11 @@ enum pdr_pcc_partition pdr_pcc_content(struct pdr_pcc *pcc, struct pdr_item item
     return PDR_PCC_NONE;
 }
 
+bool pdr_pcc_remove(struct pdr_pcc *pcc, uint64_t key)
+{
+    return pdr_cache_remove(pcc->hotspot, key) || pdr_cache_remove(pcc->collaborative, key);
+}
+
 const struct pdr_cache *pdr_pcc_part(const struct pdr_pcc *pcc, enum pdr_pcc_partition partition)
 {
     if (partition == PDR_PCC_HOTSPOT) {

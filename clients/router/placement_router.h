@@ -105,6 +105,8 @@ enum pdr_part pdr_split_get(struct pdr_split *split, uint64_t key, struct pdr_it
 enum pdr_part pdr_split_peek(const struct pdr_split *split, uint64_t key);
 /* As pdr_cache_put() on the reactive part; also false for a planned key. */
 bool pdr_split_put(struct pdr_split *split, struct pdr_item item);
+/* As pdr_cache_remove() on the reactive part. */
+bool pdr_split_remove(struct pdr_split *split, uint64_t key);
 /* To read. Valid until the next plan. NULL for PDR_PART_NONE. */
 const struct pdr_cache *pdr_split_part(const struct pdr_split *split, enum pdr_part part);
 
@@ -186,6 +188,8 @@ enum pdr_pcc_action pdr_pcc_request(struct pdr_pcc *pcc, uint64_t key, struct pd
 /* Algorithm 2, for a content on its way to the client. Returns where it was stored. */
 enum pdr_pcc_partition pdr_pcc_content(struct pdr_pcc *pcc, struct pdr_item item,
                                        struct pdr_pcc_tags *tags);
+/* For a content that has changed or expired. False if neither partition has it. */
+bool pdr_pcc_remove(struct pdr_pcc *pcc, uint64_t key);
 /* To read, as long as `pcc` lives. NULL for PDR_PCC_NONE. */
 const struct pdr_cache *pdr_pcc_part(const struct pdr_pcc *pcc, enum pdr_pcc_partition partition);
 /* A new filter of both partitions, for the neighbours. The paper's rate is 0.02. */

@@ -96,6 +96,11 @@ bool pdr_split_put(struct pdr_split *split, struct pdr_item item)
     return !pdr_cache_peek(split->planned, item.key) && pdr_cache_put(split->reactive, item);
 }
 
+bool pdr_split_remove(struct pdr_split *split, uint64_t key)
+{
+    return pdr_cache_remove(split->reactive, key);
+}
+
 const struct pdr_cache *pdr_split_part(const struct pdr_split *split, enum pdr_part part)
 {
     if (part == PDR_PART_PLANNED) {

@@ -11,7 +11,16 @@ void caches_free(const struct setup *setup, struct pdr_cache **caches);
 void caches_prefetch(struct pdr_cache *const *caches, const struct request *requests, size_t count,
                      bool to_store);
 
-/* Whether it is a hit. A copy that was stored from a partial transfer grows to the size asked. */
+/* Whether the copy is smaller than the content has turned out to be, as after a partial transfer.
+ */
+static inline bool cache_has_short_copy(const struct pdr_cache *cache,
+                                        const struct request *request)
+{
+    const struct pdr_item *item = request->size > 1 ? pdr_cache_peek(cache, request->key) : NULL;
+    return item && item->size < request->size;
+}
+
+/* Whether it is a hit. A short copy grows to the size asked, and misses if it cannot. */
 static inline bool cache_serves(struct pdr_cache *cache, const struct request *request)
 {
     const struct pdr_item *item = pdr_cache_get(cache, request->key);

@@ -109,6 +109,10 @@ static struct pdr_enc_field fetch(struct enc_network *net, const struct request 
         }
         uint32_t port =
             below == NO_ID ? client_port(topology, node) : port_toward(topology, node, below);
+        if (cache_has_short_copy(net->caches[node], request) &&
+            !cache_serves(net->caches[node], request)) {
+            pdr_cache_remove(net->caches[node], request->key);
+        }
         if (pdr_enc_request(net->routers[node], request->key, port, &field)) {
             meter_request(net->meter, request, request_hit_on_path(request, node));
             meter_carry(net->meter, tree, request->router, node, request->weight);

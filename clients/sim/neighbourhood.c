@@ -118,11 +118,23 @@ static size_t gather_summaries(struct neighbourhood *net, const struct request *
     return count;
 }
 
+/* At its true size a copy has to earn its place again. */
+static void renew_short_copy(struct pdr_pcc *pcc, const struct request *request)
+{
+    if (cache_has_short_copy(pdr_pcc_part(pcc, PDR_PCC_HOTSPOT), request) ||
+        cache_has_short_copy(pdr_pcc_part(pcc, PDR_PCC_COLLABORATIVE), request)) {
+        pdr_pcc_remove(pcc, request->key);
+        pdr_pcc_content(pcc, (struct pdr_item){.key = request->key, .size = request->size},
+                        &(struct pdr_pcc_tags){0});
+    }
+}
+
 static enum pdr_pcc_action ask(struct neighbourhood *net, const struct request *request,
                                uint32_t node, size_t summary_count, size_t *peer)
 {
     struct site *site = &net->sites[node];
     if (site->pcc) {
+        renew_short_copy(site->pcc, request);
         return pdr_pcc_request(site->pcc, request->key, &net->tags, net->summaries, summary_count,
                                peer);
     }

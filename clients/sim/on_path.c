@@ -169,8 +169,9 @@ static void serve_cl4m(void *state, const struct request *request)
 static double power(double base, uint32_t exponent)
 {
     double result = 1;
-    for (; exponent > 0; exponent /= 2, base *= base) {
+    for (; exponent > 0; exponent /= 2) {
         result *= exponent % 2 ? base : 1;
+        base *= base;
     }
     return result;
 }

@@ -170,6 +170,8 @@ static void the_reactive_part_has_what_the_plan_leaves(void **state)
     assert_true(pdr_split_plan(split, (struct pdr_item[]){{4, 1, 0}}, 1));
     assert_int_equal(evicted, 1 << 1 | 1 << 2 | 1 << 3);
     assert_int_equal(pdr_cache_capacity(pdr_split_part(split, PDR_PART_REACTIVE)), 2);
+    assert_false(pdr_split_remove(split, 4));
+    assert_true(pdr_split_remove(split, 5));
     pdr_split_free(split);
 }
 

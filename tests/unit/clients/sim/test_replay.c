@@ -117,6 +117,17 @@ static void sizes_count_in_caches_of_bytes(void **state)
     }
 }
 
+static void a_partial_transfer_leaves_no_copy_of_what_cannot_fit(void **state)
+{
+    (void)state;
+    for (const char *const *name = (const char *[]){"lcd", "hash", "nrr", "pcc", "neighbour", NULL};
+         *name; name++) {
+        struct topology *topology = build_topology(UNIT_BYTES, "a=100 o", "a-o", "o");
+        struct measures got = replay_text(topology, *name, 1, "a:/x,10 a:/x,20 a:/x,500 a:/x,500");
+        assert_near(got.hit_ratio, 1.0 / 3, 1e-12);
+    }
+}
+
 /* A cache off the path: 1 from the router m, which is 5 from the origin. */
 static struct topology *spur(const char *nodes)
 {
@@ -309,6 +320,7 @@ int main(void)
         cmocka_unit_test(every_figure_of_a_small_replay),
         cmocka_unit_test(the_percentile_passes_over_the_dearest_twentieth),
         cmocka_unit_test(sizes_count_in_caches_of_bytes),
+        cmocka_unit_test(a_partial_transfer_leaves_no_copy_of_what_cannot_fit),
         cmocka_unit_test(off_path_strategies_pay_for_their_detours),
         cmocka_unit_test(a_neighbour_serves_what_its_summary_shows),
         cmocka_unit_test(hashing_follows_the_capacities),
