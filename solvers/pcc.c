@@ -19,8 +19,13 @@ static const struct solver_option hotspot_option = {
     .max = 1,
 };
 
-/* The likeliest first, in case time runs out. */
-static const double usual_splits[] = {0.25, 0.5, 1, 0.1, 0.75, 0};
+/* The cost falls and then rises with the split, so the first pair says which other pair to try. */
+static const double middle_splits[2] = {0.25, 0.5};
+static const double outer_splits[2][2] = {{0.1, 0}, {0.75, 1}};
+
+enum {
+    CONTENTS_PER_POLL = 16
+};
 
 struct trial {
     double split;
@@ -47,33 +52,58 @@ static struct placement *fill(const struct streams *streams, double split,
     return misses_finish(&misses);
 }
 
+/* The sum of weight times cost; INFINITY if told to stop, which evaluate() would not notice. */
+static double total_cost(const struct placement *placement, const struct solver_context *context)
+{
+    const struct problem *problem = placement->problem;
+    struct service *services = NEW_ARRAY(struct service, problem->topology->node_count);
+    double total = 0;
+    for (uint32_t c = 0; c < problem->content_count; c++) {
+        if (c % CONTENTS_PER_POLL == 0 && solver_should_stop(context)) {
+            total = INFINITY;
+            break;
+        }
+        const struct holders *holders = &placement->holders[c];
+        evaluate_content(problem, c, holders->nodes, holders->count, services);
+        for (uint32_t e = 0; e < problem->contents[c].entry_count; e++) {
+            total += problem->contents[c].entries[e].weight * services[e].cost;
+        }
+    }
+    free(services);
+    return total;
+}
+
 static void run_trial(void *data, size_t task, unsigned worker)
 {
     (void)worker;
     const struct trials *trials = data;
     struct trial *trial = &trials->each[task];
     trial->placement = fill(trials->streams, trial->split, trials->context);
-    trial->cost = solver_should_stop(trials->context)
-                      ? INFINITY
-                      : evaluate(trial->placement, NULL, NULL).mean_cost;
+    trial->cost = total_cost(trial->placement, trials->context);
+}
+
+/* Frees the other's placement. */
+static struct trial cheaper(struct trial a, struct trial b)
+{
+    placement_free(b.cost < a.cost ? a.placement : b.placement);
+    return b.cost < a.cost ? b : a;
+}
+
+static struct trial try_pair(const struct streams *streams, const double splits[2],
+                             const struct solver_context *context)
+{
+    struct trial pair[2] = {{.split = splits[0]}, {.split = splits[1]}};
+    workers_run(context->workers, 2, run_trial, &(struct trials){streams, context, pair});
+    return cheaper(pair[0], pair[1]);
 }
 
 static struct placement *try_splits(const struct streams *streams,
                                     const struct solver_context *context)
 {
-    /* Two at a time, however many threads there are, because each needs a placement's memory. */
-    struct trial best = {0};
-    for (size_t i = 0; i < LENGTH_OF(usual_splits); i += 2) {
-        struct trial pair[2] = {{.split = usual_splits[i]}, {.split = usual_splits[i + 1]}};
-        workers_run(context->workers, 2, run_trial, &(struct trials){streams, context, pair});
-        for (size_t k = 0; k < 2; k++) {
-            bool better = !best.placement || pair[k].cost < best.cost;
-            placement_free(better ? best.placement : pair[k].placement);
-            best = better ? pair[k] : best;
-        }
-        if (solver_should_stop(context)) {
-            break;
-        }
+    struct trial best = try_pair(streams, middle_splits, context);
+    if (!solver_should_stop(context)) {
+        best =
+            cheaper(best, try_pair(streams, outer_splits[best.split > middle_splits[0]], context));
     }
     return best.placement;
 }

@@ -32,8 +32,8 @@ static const struct solver_option options[] = {
                        .fallback = 1,
                        .max = 1e9},
     [OPTION_SIGMA2] = {.name = "cpat.sigma2",
-                       .help = "how much fairness counts in a swap",
-                       .fallback = 1,
+                       .help = "how much fairness counts in a swap; 1 is the paper",
+                       .fallback = 0.25,
                        .max = 1e9},
     [OPTION_MAX_EVENNESS] = {.name = "cpat.max_evenness",
                              .help = "the cap on the evenness of a content's demand; 1 is the "

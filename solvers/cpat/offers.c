@@ -22,11 +22,11 @@ struct offers {
     uint32_t column_count;
     uint32_t full_count; /* of those */
     size_t width;        /* column_count, rounded up to whole blocks */
+    float *handicaps;    /* by column: 0, or minus infinity once it is full */
     float **rows;        /* by router, its cost to each column; NULL until it is needed */
 
-    /* For ROUTING_ON_PATH. */
-    float *savings; /* by node; all 0 between contents */
-    VECTOR(uint32_t) passed;
+    float *savings;          /* by column; under ROUTING_ON_PATH by node, and 0 between contents */
+    VECTOR(uint32_t) passed; /* the nodes that have such a saving */
 };
 
 static void drop_full_columns(struct offers *offers)
@@ -39,6 +39,7 @@ static void drop_full_columns(struct offers *offers)
     }
     offers->column_count = kept;
     offers->full_count = 0;
+    memset(offers->handicaps, 0, kept * sizeof *offers->handicaps);
     offers->width = ((size_t)kept + BLOCK - 1) / BLOCK * BLOCK;
     for (uint32_t v = 0; v < offers->problem->topology->node_count; v++) {
         free(offers->rows[v]);
@@ -56,6 +57,7 @@ struct offers *offers_new(const struct placement *placement, const struct solver
         .context = context,
         .columns = mem_copy(problem->caches, problem->cache_count, sizeof *problem->caches),
         .column_count = problem->cache_count,
+        .handicaps = NEW_ARRAY(float, problem->cache_count + BLOCK),
         .rows = NEW_ARRAY(float *, problem->topology->node_count),
         .savings = NEW_ARRAY(float, problem->topology->node_count + BLOCK),
     };
@@ -70,6 +72,7 @@ void offers_free(struct offers *offers)
     }
     free(offers->rows);
     free(offers->columns);
+    free(offers->handicaps);
     free(offers->savings);
     free(offers->passed.items);
     free(offers);
@@ -77,8 +80,13 @@ void offers_free(struct offers *offers)
 
 void offers_note_copy(struct offers *offers, uint32_t node)
 {
-    offers->full_count += placement_space(offers->placement, node) == 0;
-    if (offers->full_count > offers->column_count / 4 + BLOCK) {
+    if (placement_space(offers->placement, node) > 0) {
+        return;
+    }
+    for (uint32_t k = 0; k < offers->column_count; k++) {
+        offers->handicaps[k] = offers->columns[k] == node ? -INFINITY : offers->handicaps[k];
+    }
+    if (++offers->full_count > offers->column_count / 8 + BLOCK) {
         drop_full_columns(offers);
     }
 }
@@ -89,8 +97,8 @@ static float shortlist_bar(const struct shortlist *list)
     return list->count == SHORTLIST_MAX ? list->savings[SHORTLIST_MAX - 1] : 0;
 }
 
-static void consider(const struct offers *offers, uint32_t content, uint32_t node, float saving,
-                     struct shortlist *list)
+static inline void consider(const struct offers *offers, uint32_t content, uint32_t node,
+                            float saving, struct shortlist *list)
 {
     if (saving <= shortlist_bar(list) || !placement_can_add(offers->placement, content, node)) {
         return;
@@ -144,7 +152,7 @@ static bool any_above(const float *block, float bar)
 static void list_nearest(struct offers *offers, uint32_t c, struct shortlist *list)
 {
     const struct content *content = &offers->problem->contents[c];
-    float *savings = offers->savings;
+    float *savings = memcpy(offers->savings, offers->handicaps, offers->width * sizeof *savings);
     for (uint32_t e = 0; e < content->entry_count; e++) {
         const struct entry *entry = &content->entries[e];
         if (!offers->rows[entry->router] && solver_should_stop(offers->context)) {
@@ -161,7 +169,6 @@ static void list_nearest(struct offers *offers, uint32_t c, struct shortlist *li
             }
         }
     }
-    memset(savings, 0, offers->width * sizeof *savings);
 }
 
 static void list_on_path(struct offers *offers, uint32_t c, struct shortlist *list)

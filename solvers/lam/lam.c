@@ -47,12 +47,11 @@ struct sale {
     bool reopened;          /* a copy has left a cache, where there may have been no space */
 };
 
-static void plan_course(struct sale *sale, uint32_t c)
+/* Plans `extra` steps beyond those that the next bid looks at. */
+static void plan_course(struct sale *sale, uint32_t c, uint32_t extra)
 {
-    /* A content that has many copies is likely to get many more, so it plans further. */
     struct step steps[PLAN_MAX];
-    uint32_t wanted = sale->lookahead + sale->placement->holders[c].count / 2;
-    wanted = wanted < PLAN_MAX ? wanted : PLAN_MAX;
+    uint32_t wanted = sale->lookahead + extra < PLAN_MAX ? sale->lookahead + extra : PLAN_MAX;
     uint32_t count = steps_plan(sale->planner, sale->placement, c, steps, wanted);
     free(sale->courses[c].steps);
     sale->courses[c] = (struct course){
@@ -107,9 +106,11 @@ static void award(struct sale *sale, struct ranked bid)
     for (; taken < bid.tag && take_step(sale, bid.id, course->steps[course->next]); taken++) {
         course->next++;
     }
-    bool short_of_steps = !course->complete && course->next + sale->lookahead > course->count;
-    if (bid.tag == 0 || taken < bid.tag || short_of_steps) {
-        plan_course(sale, bid.id);
+    if (bid.tag == 0 || taken < bid.tag) {
+        plan_course(sale, bid.id, 2);
+    } else if (!course->complete && course->next + sale->lookahead > course->count) {
+        /* A content whose plans come true plans further each time. */
+        plan_course(sale, bid.id, 2 * course->next);
     }
     place_bid(sale, bid.id);
 }

@@ -94,17 +94,19 @@ static void build(struct step_planner *planner, const struct placement *placemen
     }
 }
 
+/* Written without branches: which vertices hold a copy is not a pattern that can be predicted. */
 static void find_flows(struct step_planner *planner)
 {
     struct vertex *vertices = planner->vertices;
     for (uint32_t i = 1; i < planner->count; i++) {
         const struct vertex *parent = &vertices[vertices[i].parent];
-        vertices[i].upstream = parent->held ? vertices[i].parent : parent->upstream;
+        uint16_t choices[] = {parent->upstream, vertices[i].parent};
+        vertices[i].upstream = choices[parent->held];
         vertices[i].flow = vertices[i].own;
     }
     for (uint32_t i = planner->count - 1; i > 0; i--) {
         struct vertex *vertex = &vertices[i];
-        vertices[vertex->parent].flow += vertex->held ? 0 : vertex->flow;
+        vertices[vertex->parent].flow += vertex->flow * !vertex->held;
         vertex->gain = vertex->flow * (vertex->height - vertices[vertex->upstream].height);
     }
 }
@@ -140,7 +142,7 @@ static uint32_t best_vertex(struct step_planner *planner)
     double bar = 0;
     for (uint32_t i = 1; i < planner->count; i++) {
         const struct vertex *vertex = &planner->vertices[i];
-        if (vertex->gain > bar && vertex->open && !vertex->held) {
+        if (vertex->gain * (vertex->open & !vertex->held) > bar) {
             best = i;
             bar = vertex->gain * (1 + GAIN_TOLERANCE);
         }
