@@ -7,7 +7,7 @@
 
 enum {
     /* A pass over a row costs about as much as a walk over this share of its caches. */
-    CACHES_PER_STOP = 16,
+    CACHES_PER_STOP = 32,
     CHUNKS_MAX = 64,
     CHUNK_REQUESTS_MIN = 1500,
 };

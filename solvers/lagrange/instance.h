@@ -117,7 +117,7 @@ static inline uint64_t item_size(const struct instance *instance, uint32_t item)
 /* Whether a request finds its nearest among so many copies sooner by its stops than by its row. */
 static inline bool instance_walks(const struct instance *instance, uint32_t copies)
 {
-    return !instance->matrix || (copies > 24 && instance->clients[0].stop_count > 0);
+    return !instance->matrix || (copies > 64 && instance->clients[0].stop_count > 0);
 }
 
 static inline float request_cost(const struct instance *instance, size_t request, uint32_t cache)
