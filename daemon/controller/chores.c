@@ -9,6 +9,7 @@
 enum {
     RETRY_S = 1,
     COUNT_TURN_S = 1, /* before queries get theirs */
+    COUNT_URGENT_BYTES = 1 << 20,
     EXPIRY_PERIOD_S = 60,
     CHECKPOINT_RETRY_S = 10,
     CHECKPOINT_PERIOD_S = 600,
@@ -66,10 +67,11 @@ static bool count(struct task *task)
 static void advance_counting(struct controller *controller, double now)
 {
     static const struct step steps[] = {{LANE_TALLY, count}, {0}};
-    if (is_free(&controller->counting, now) &&
-        (controller->recount || chores_lag(controller) > 0)) {
+    uint64_t lag = chores_lag(controller);
+    if (is_free(&controller->counting, now) && (controller->recount || lag > 0)) {
         controller->recount = false;
-        task_run(&chore_new(controller, &controller->counting, COUNT_PERIOD_S)->task, steps);
+        double pause_s = lag > COUNT_URGENT_BYTES ? 0 : COUNT_PERIOD_S;
+        task_run(&chore_new(controller, &controller->counting, pause_s)->task, steps);
     }
 }
 

@@ -99,6 +99,7 @@ struct controller *controller_start(uv_loop_t *loop, const struct controller_set
     controller->database = database;
     controller->keeper = keeper_new();
     controller->tally = tally_new();
+    controller->handover = handover_new();
     controller->roster = roster_new();
     controller->shelf = shelf_new(settings->history_plans);
     controller->view = keeper_view(controller->keeper);
@@ -136,6 +137,7 @@ void controller_free(struct controller *controller)
     state_release(controller->view.state);
     shelf_free(controller->shelf);
     roster_free(controller->roster);
+    handover_free(controller->handover);
     tally_free(controller->tally);
     keeper_free(controller->keeper);
     database_close(controller->database);

@@ -50,14 +50,29 @@ void intake_note_routers(struct controller *controller, const struct report *rep
     }
 }
 
-static void settle_report(struct delivery *delivery, enum key_verdict verdict)
+/* Notes the verdicts, and hands the new reports to the tally. */
+static void settle(struct group *group, const struct store_group *stored)
 {
-    delivery->verdict = verdict;
-    if (verdict == KEY_NEW) {
-        intake_note_routers(delivery->task.controller, delivery->report);
+    struct controller *controller = group->task.controller;
+    struct batch *batch = NEW(struct batch);
+    memcpy(batch->epoch, group->head.epoch, EPOCH_SIZE);
+    batch->start = stored->position;
+    batch->end = group->head.log_end;
+    const struct store_report *report = stored->reports;
+    for (size_t i = 0; i < group->deliveries.count; i++) {
+        struct delivery *delivery = group->deliveries.items[i];
+        if (!delivery->is_report) {
+            continue;
+        }
+        delivery->verdict = report++->verdict;
+        if (delivery->verdict == KEY_NEW) {
+            intake_note_routers(controller, delivery->report);
+            VECTOR_PUSH(&batch->reports, delivery->report);
+            batch->memory += delivery->bytes;
+            delivery->report = NULL;
+        }
     }
-    report_free(delivery->report);
-    delivery->report = NULL;
+    handover_put(controller->handover, batch);
 }
 
 static bool commit_group(struct task *task)
@@ -82,14 +97,11 @@ static bool commit_group(struct task *task)
     bool ok = store_append(task->store, &stored, &group->head, &task->error);
     group->seconds = clock_monotonic() - began;
 
-    struct store_report *report = stored.reports;
-    for (size_t i = 0; i < count; i++) {
-        if (group->deliveries.items[i]->is_report) {
-            if (ok) {
-                settle_report(group->deliveries.items[i], report->verdict);
-            }
-            buffer_free(&report++->bytes);
-        }
+    if (ok) {
+        settle(group, &stored);
+    }
+    for (size_t i = 0; i < stored.report_count; i++) {
+        buffer_free(&stored.reports[i].bytes);
     }
     free(stored.reports);
     free(statuses);

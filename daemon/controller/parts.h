@@ -2,14 +2,15 @@
  * Private to the controller: its parts, and who may touch which.
  *
  * The store is the truth, and a daemon is a cache of it with a schedule. Every change goes to the
- * store first and is shown afterwards, and every report is counted by reading it back from the
- * log. So a lone daemon, a restarted one and a replica all run the same code.
+ * store first and is shown afterwards, and reports are counted in the order of its log. So
+ * a lone daemon, a restarted one and a replica all run the same code.
  */
 #pragma once
 
 #include <pthread.h>
 
 #include "api/cli/log.h"
+#include "daemon/controller/handover.h"
 #include "daemon/controller/intake.h"
 #include "daemon/controller/keeper.h"
 #include "daemon/controller/lead.h"
@@ -31,6 +32,7 @@ struct controller {
     struct lanes *lanes;
     struct keeper *keeper;
     struct tally *tally;
+    struct handover *handover;
     struct roster *roster;
     struct shelf *shelf;
     atomic_bool stopping;

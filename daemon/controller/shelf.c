@@ -62,7 +62,8 @@ const struct plan *shelf_get(struct shelf *shelf, const struct state *state, uin
     const struct plan *plan = NULL;
     pthread_mutex_lock(&shelf->mutex);
     for (struct shelved *slot = shelf->slots; !plan && slot < shelf->slots + SHELF_PLANS; slot++) {
-        if (slot->plan && slot->plan->version == version && strcmp(slot->epoch, state->epoch) == 0) {
+        if (slot->plan && slot->plan->version == version &&
+            strcmp(slot->epoch, state->epoch) == 0) {
             slot->last_use = ++shelf->uses;
             plan = plan_retain(slot->plan);
         }

@@ -203,42 +203,73 @@ static bool count_reports(struct tally *tally, struct task *task, const struct b
     return true;
 }
 
-/* Lowers `*end` to the end of the log. */
-static bool count_excerpt(struct tally *tally, struct task *task, uint64_t *end)
+/* False if the next reports of the log are not at hand. */
+static bool count_batch(struct tally *tally, struct controller *controller)
+{
+    struct batch *batch = handover_take(controller->handover, tally->epoch, tally->position);
+    if (!batch) {
+        return false;
+    }
+    for (size_t i = 0; i < batch->reports.count; i++) {
+        ledger_add(tally->ledger, batch->reports.items[i]);
+    }
+    tally->outlook_is_current = false;
+    tally->position = batch->end;
+    batch_free(batch);
+    return true;
+}
+
+static bool count_excerpt(struct tally *tally, struct task *task)
 {
     struct store_excerpt excerpt;
-    if ((!tally->ledger && !load_checkpoint(tally, task)) ||
-        !store_read_log(task->store, tally->position, &excerpt, &task->error)) {
+    if (!store_read_log(task->store, tally->position, &excerpt, &task->error)) {
         return false;
     }
     bool ok = true;
-    if (excerpt.truncated || strcmp(excerpt.head.epoch, tally->epoch) != 0 ||
-        excerpt.head.log_end < tally->position) {
-        forget(tally);
-        *end = UINT64_MAX;
+    if (excerpt.reports.length == 0 || strcmp(excerpt.head.epoch, tally->epoch) != 0) {
+        forget(tally); /* a checkpoint or a restore has come between */
     } else {
-        *end = excerpt.head.log_end < *end ? excerpt.head.log_end : *end;
-        follow_state(tally, task->controller);
         ok = count_reports(tally, task, &excerpt.reports);
     }
     buffer_free(&excerpt.reports);
     return ok;
 }
 
+/* Gives the end of the log, and has a ledger of that log at hand. */
+static bool find_end(struct tally *tally, struct task *task, uint64_t *end)
+{
+    struct store_head head;
+    if (!store_read_head(task->store, &head, &task->error)) {
+        return false;
+    }
+    if (strcmp(head.epoch, tally->epoch) != 0 || head.log_end < tally->position) {
+        forget(tally);
+    }
+    *end = head.log_end;
+    if (!tally->ledger && !load_checkpoint(tally, task)) {
+        return false;
+    }
+    follow_state(tally, task->controller);
+    return true;
+}
+
 bool tally_follow_for(struct task *task, double seconds)
 {
-    struct tally *tally = task->controller->tally;
+    struct controller *controller = task->controller;
+    struct tally *tally = controller->tally;
     double deadline = clock_monotonic() + seconds;
-    uint64_t end = UINT64_MAX;
-    bool ok;
-    do {
-        ok = controller_admits(task->controller, &task->error) && count_excerpt(tally, task, &end);
-        bool stuck = !ok && task->error.kind == ERROR_SYSTEM;
-        if (stuck && !tally->progress.stuck) {
-            log_error("cannot count reports: %s", task->error.message);
-        }
-        show_progress(tally, stuck);
-    } while (ok && tally->position < end && clock_monotonic() < deadline);
+    uint64_t end = 0;
+    bool ok = find_end(tally, task, &end);
+    while (ok && tally->position < end && clock_monotonic() < deadline) {
+        ok = controller_admits(controller, &task->error) &&
+             (count_batch(tally, controller) || count_excerpt(tally, task)) &&
+             (tally->ledger || find_end(tally, task, &end));
+    }
+    bool stuck = !ok && task->error.kind == ERROR_SYSTEM;
+    if (stuck && !tally->progress.stuck) {
+        log_error("cannot count reports: %s", task->error.message);
+    }
+    show_progress(tally, stuck);
     return ok;
 }
 

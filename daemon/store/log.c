@@ -108,8 +108,8 @@ static struct buffer join_new_reports(const struct store_group *group)
 }
 
 /* The blob goes in before the keys are known, on the assumption that the verdicts hold. */
-static bool try_append(struct store *store, const struct store_group *group,
-                       struct store_head *head, struct error *err)
+static bool try_append(struct store *store, struct store_group *group, struct store_head *head,
+                       struct error *err)
 {
     struct buffer joined = join_new_reports(group);
     sql_begin(store, SQL_WRITE);
@@ -120,6 +120,7 @@ static bool try_append(struct store *store, const struct store_group *group,
     put_statuses(store, group);
 
     head_lock(store, head);
+    group->position = head->log_end;
     if (blob) {
         SQL(store, "INSERT INTO pd_log VALUES ($1, $2)", sql_integer(head->log_end),
             sql_integer(blob));
@@ -136,7 +137,7 @@ static bool try_append(struct store *store, const struct store_group *group,
     return sql_end(store, err);
 }
 
-bool store_append(struct store *store, const struct store_group *group, struct store_head *head,
+bool store_append(struct store *store, struct store_group *group, struct store_head *head,
                   struct error *err)
 {
     for (size_t i = 0; i < group->report_count; i++) {

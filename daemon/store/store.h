@@ -149,9 +149,10 @@ struct store_group {
     size_t report_count;
     const struct store_status *statuses;
     size_t status_count;
+    uint64_t position; /* the outcome: its reports lie from here to the end of the log */
 };
 
-bool store_append(struct store *store, const struct store_group *group, struct store_head *head,
+bool store_append(struct store *store, struct store_group *group, struct store_head *head,
                   struct error *err);
 /* Forgets some of the keys older than `time`, and says whether more are left. */
 bool store_expire_keys(struct store *store, double time, bool *more, struct error *err);
