@@ -5,7 +5,8 @@
 #include "solvers/base/hash.h"
 
 enum {
-    INSERTION_SORT_MAX = 20
+    INSERTION_SORT_MAX = 20,
+    FEW = 6,
 };
 
 static void insertion_sort(struct ranked *items, size_t count)
@@ -65,8 +66,24 @@ void ranked_sort(struct ranked *items, size_t count)
     insertion_sort(items, count);
 }
 
+/* Keeps the front sorted. Most items are then turned away by one comparison. */
+static void select_few(struct ranked *items, size_t count, size_t wanted)
+{
+    insertion_sort(items, wanted);
+    for (size_t i = wanted; i < count; i++) {
+        if (ranked_before(items[i], items[wanted - 1])) {
+            swap(&items[i], &items[wanted - 1]);
+            insertion_sort(items, wanted);
+        }
+    }
+}
+
 void ranked_select(struct ranked *items, size_t count, size_t wanted)
 {
+    if (wanted > 0 && wanted <= FEW && wanted < count) {
+        select_few(items, count, wanted);
+        return;
+    }
     while (wanted > 0 && wanted < count) {
         size_t front = partition(items, count);
         if (wanted < front) {

@@ -26,6 +26,7 @@ struct appraiser *appraisers_new(struct instance *instance)
             .amount = POOL_ARRAY(pool, float, instance->width),
             .spare = POOL_ARRAY(pool, float, instance->width),
             .caches = POOL_ARRAY(pool, uint32_t, instance->width),
+            .ranked = POOL_ARRAY(pool, struct ranked, instance->width),
             .indices = POOL_ARRAY(pool, uint32_t, length),
             .price = POOL_ARRAY(pool, float, instance->width),
             .surcharge_scratch = POOL_ARRAY(pool, float, instance->width),

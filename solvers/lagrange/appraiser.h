@@ -7,6 +7,7 @@
  */
 #pragma once
 
+#include "solvers/base/rank.h"
 #include "solvers/lagrange/instance.h"
 
 struct appraiser {
@@ -17,10 +18,11 @@ struct appraiser {
     const float *surcharge; /* a row, set by appraiser_quote() */
 
     /* Scratch for whoever uses the appraiser. */
-    float *amount;     /* a row, zero between items */
-    float *spare;      /* a row */
-    uint32_t *caches;  /* as long as a row */
-    uint32_t *indices; /* as long as the batch */
+    float *amount;         /* a row, zero between items */
+    float *spare;          /* a row */
+    uint32_t *caches;      /* as long as a row */
+    struct ranked *ranked; /* as long as a row */
+    uint32_t *indices;     /* as long as the batch */
 
     float *surcharge_scratch;
 

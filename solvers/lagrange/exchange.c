@@ -10,6 +10,8 @@
 
 enum {
     OFFERS_PER_ITEM = 3,
+    SHORTLIST_MIN = 32,
+    COPIES_PER_OFFER = 4,
     OFFERS_BETWEEN_CHECKS = 4096,
     VICTIMS_MAX = 64,
 };
@@ -37,6 +39,7 @@ void exchange_init(struct exchange *exchange, struct instance *instance,
         .vacant = POOL_ARRAY(pool, float, instance->width),
         .reserve = POOL_ARRAY(pool, float, instance->cache_count),
         .weakest = POOL_ARRAY(pool, struct heap, instance->cache_count + 1),
+        .shortlists = POOL_ARRAY(pool, struct heap, instance->cache_count),
         .offers = POOL_ARRAY(pool, struct heap, instance->chunk_count),
     };
 }
@@ -46,6 +49,9 @@ void exchange_free(struct exchange *exchange)
     const struct instance *instance = exchange->assignment->instance;
     for (uint32_t j = 0; j <= instance->cache_count; j++) {
         free(exchange->weakest[j].items);
+    }
+    for (uint32_t j = 0; j < instance->cache_count; j++) {
+        free(exchange->shortlists[j].items);
     }
     for (uint32_t i = 0; i < instance->chunk_count; i++) {
         free(exchange->offers[i].items);
@@ -194,19 +200,17 @@ static void make_offers(const struct exchange *exchange, struct appraiser *appra
     float slack;
     uint32_t count = instance->kernels->find_profitable(
         appraiser->worth, 1 - (float)GAIN_MIN, price, instance->width, appraiser->caches, &slack);
-    if (count == 0) {
-        return;
-    }
-    VECTOR_RESERVE(offers, offers->count + count);
-    struct ranked *made = offers->items + offers->count;
     for (uint32_t i = 0; i < count; i++) {
         uint32_t j = appraiser->caches[i];
         float gain = (appraiser->worth[j] - appraiser->surcharge[j]) / instance->items[item].size;
-        made[i] = (struct ranked){gain - exchange->guide[j], j, item};
+        appraiser->ranked[i] = (struct ranked){gain - exchange->guide[j], tie_rank(item, j), j};
     }
     uint32_t wanted = OFFERS_PER_ITEM + assignment->held[item].count;
-    ranked_select(made, count, wanted);
-    offers->count += count < wanted ? count : wanted;
+    ranked_select(appraiser->ranked, count, wanted);
+    for (uint32_t i = 0; i < count && i < wanted; i++) {
+        VECTOR_PUSH(offers,
+                    (struct ranked){appraiser->ranked[i].value, item, appraiser->ranked[i].tag});
+    }
 }
 
 static void offer_chunk(void *data, size_t index, unsigned worker)
@@ -316,25 +320,56 @@ static double consider_offer(struct exchange *exchange, uint32_t item, uint32_t 
     return clearing.gain;
 }
 
+/* Beyond what its vacant room can take, a cache hears only its best offers. */
+static void shortlist_cache(void *data, size_t cache, unsigned worker)
+{
+    (void)worker;
+    struct exchange *exchange = data;
+    const struct assignment *assignment = exchange->assignment;
+    struct heap *offers = &exchange->shortlists[cache];
+    size_t copies = exchange->weakest[cache].count;
+    double mean_size = copies > 0 ? (double)assignment->used[cache] / (double)copies : 1;
+    double wanted = SHORTLIST_MIN + (double)copies / COPIES_PER_OFFER +
+                    OFFERS_PER_ITEM * (double)vacancy(assignment, (uint32_t)cache) / mean_size;
+    if (wanted < (double)offers->count) {
+        ranked_select(offers->items, offers->count, (size_t)wanted);
+        offers->count = (size_t)wanted;
+    }
+}
+
+static void queue_offers(struct exchange *exchange)
+{
+    const struct instance *instance = exchange->assignment->instance;
+    workers_run(instance->workers, instance->chunk_count, offer_chunk, exchange);
+    for (uint32_t i = 0; i < instance->chunk_count; i++) {
+        for (size_t k = 0; k < exchange->offers[i].count; k++) {
+            struct ranked offer = exchange->offers[i].items[k];
+            VECTOR_PUSH(&exchange->shortlists[offer.tag], offer);
+        }
+    }
+    workers_run(instance->workers, instance->cache_count, shortlist_cache, exchange);
+    exchange->queue.count = 0;
+    for (uint32_t j = 0; j < instance->cache_count; j++) {
+        for (size_t k = 0; k < exchange->shortlists[j].count; k++) {
+            VECTOR_PUSH(&exchange->queue, exchange->shortlists[j].items[k]);
+        }
+        exchange->shortlists[j].count = 0;
+    }
+    ranked_sort(exchange->queue.items, exchange->queue.count);
+}
+
 bool exchange_pass(struct exchange *exchange, double enough)
 {
     const struct instance *instance = exchange->assignment->instance;
     bool held_back = set_bars(exchange);
-    workers_run(instance->workers, instance->chunk_count, offer_chunk, exchange);
-    exchange->queue.count = 0;
-    for (uint32_t i = 0; i < instance->chunk_count; i++) {
-        for (size_t k = 0; k < exchange->offers[i].count; k++) {
-            VECTOR_PUSH(&exchange->queue, exchange->offers[i].items[k]);
-        }
-    }
-    ranked_sort(exchange->queue.items, exchange->queue.count);
+    queue_offers(exchange);
     double gained = 0;
     for (size_t k = 0; k < exchange->queue.count; k++) {
         if (k % OFFERS_BETWEEN_CHECKS == 0 && solver_should_stop(instance->context)) {
             return false;
         }
         gained +=
-            consider_offer(exchange, exchange->queue.items[k].tag, exchange->queue.items[k].id);
+            consider_offer(exchange, exchange->queue.items[k].id, exchange->queue.items[k].tag);
     }
     if (gained > 0) {
         shed_all(exchange);

@@ -12,8 +12,9 @@ struct exchange {
     float *bar;     /* a row: what an offer must save per unit of the room that it has to clear */
     float *vacant;  /* a row: the room that costs nothing */
     float *reserve; /* by cache: what its vacant room is still held back for, per unit */
-    struct heap *weakest; /* by cache, and last for the budget: copies by least loss per unit */
-    struct heap *offers;  /* by chunk, as plain lists */
+    struct heap *weakest;    /* by cache, and last for the budget: copies by least loss per unit */
+    struct heap *offers;     /* by chunk, as plain lists */
+    struct heap *shortlists; /* by cache, likewise */
     VECTOR(struct ranked) queue;
     VECTOR(struct victim) victims;
 };

@@ -109,6 +109,12 @@ static inline float float_above(double value)
     return rounded < value ? nextafterf(rounded, INFINITY) : rounded;
 }
 
+/* An order of the caches that differs from item to item, so that ties do not all fall one way. */
+static inline uint32_t tie_rank(uint32_t item, uint32_t cache)
+{
+    return (cache + item * 0x632BE5ABU) * 0x9E3779B1U;
+}
+
 static inline uint64_t item_size(const struct instance *instance, uint32_t item)
 {
     return instance->problem->contents[instance->items[item].content].size;

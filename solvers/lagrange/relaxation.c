@@ -16,17 +16,23 @@
  */
 #include "solvers/lagrange/relaxation.h"
 
-#include "solvers/base/hash.h"
+#include "solvers/base/rng.h"
 #include <float.h>
 #include <string.h>
 
 /* A radius moves by at most this share of a typical saving. The other two paces are relative to
  * it, and the method is stable while SHARE_PACE * (1 + PRICE_PACE) is below 1. */
 #define RADIUS_PACE 0.2F
+#define RADIUS_PACE_ON_PATH 0.45F /* a request meets few caches, so radii have further to go */
 #define SHARE_PACE 0.7F
 #define PRICE_PACE 0.35
 #define PRICE_FALL_MAX 0.2
 #define LUCK_SPREAD 0.1F
+
+enum {
+    FRESH_SHARES_MIN = 2,
+    REQUESTS_PER_FRESH_SHARE = 4,
+};
 
 /* What one chunk adds up in a step. */
 struct tally {
@@ -83,7 +89,7 @@ void relaxation_init(struct relaxation *relaxation, struct instance *instance,
         .unit_price = POOL_ARRAY(pool, float, instance->width),
         .load = POOL_ARRAY(pool, double, instance->cache_count),
         .wake_at = POOL_ARRAY(pool, double, instance->item_count),
-        .pace = instance->cost_scale * RADIUS_PACE,
+        .pace = instance->cost_scale * (instance->matrix ? RADIUS_PACE : RADIUS_PACE_ON_PATH),
         .price_scale = guess_price(instance),
         .tallies = POOL_ARRAY(pool, struct tally, instance->chunk_count),
     };
@@ -216,7 +222,7 @@ struct visit {
     const float *price;
     float size;
     struct share *out;
-    uint64_t luck;
+    uint32_t item;
 };
 
 static inline void step_share(struct visit *visit, struct share share)
@@ -232,15 +238,34 @@ static inline void step_share(struct visit *visit, struct share share)
     float amount = share.amount + agility * (ahead - visit->price[j]);
     float push = visit->relaxation->push;
     if (push > 0) {
-        float luck = (float)(hash_mix(visit->luck + j) >> 40) * 0x1p-24F - 0.5F;
-        float lean = share.amount - 0.5F + luck * LUCK_SPREAD;
-        amount += push * lean;
+        struct rng rng = {visit->relaxation->luck + ((uint64_t)visit->item << 32) + j};
+        amount += push * (share.amount - 0.5F + (float)(rng_unit(&rng) - 0.5) * LUCK_SPREAD);
     }
     if (amount > 0) {
         amount = amount < 1 ? amount : 1;
         *visit->out++ = (struct share){j, amount, worth};
         visit->tally->load[j] += (double)amount * visit->size;
         visit->tally->response[j] += (double)agility * visit->size * visit->size;
+    }
+}
+
+/* Of the appraiser's `profitable` caches, at most `wanted` get a new share. Else an item that needs
+ * one copy would start a share at every cache whenever prices dip. */
+static void start_shares(struct visit *visit, uint32_t profitable, uint32_t wanted)
+{
+    const struct appraiser *appraiser = visit->appraiser;
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < profitable; i++) {
+        uint32_t j = appraiser->caches[i];
+        if (appraiser->amount[j] == 0) {
+            appraiser->ranked[count++] =
+                (struct ranked){appraiser->worth[j] - visit->price[j], tie_rank(visit->item, j), j};
+        }
+    }
+    ranked_select(appraiser->ranked, count, wanted);
+    for (uint32_t i = 0; i < count && i < wanted; i++) {
+        uint32_t j = appraiser->ranked[i].tag;
+        step_share(visit, (struct share){j, 0, appraiser->worth[j]});
     }
 }
 
@@ -263,20 +288,12 @@ static uint32_t step_item(struct relaxation *relaxation, struct appraiser *appra
     float slack;
     uint32_t profitable = instance->kernels->find_profitable(
         appraiser->worth, margin, price, instance->width, appraiser->caches, &slack);
-    struct visit visit = {relaxation,
-                          appraiser,
-                          tally,
-                          price,
-                          item->size,
-                          out,
-                          relaxation->luck + ((uint64_t)index << 32)};
+    struct visit visit = {relaxation, appraiser, tally, price, item->size, out, index};
     for (uint32_t i = 0; i < profitable; i++) {
         uint32_t j = appraiser->caches[i];
         saving += (double)appraiser->worth[j] * margin - price[j];
-        if (appraiser->amount[j] == 0) {
-            step_share(&visit, (struct share){j, 0, appraiser->worth[j]});
-        }
     }
+    start_shares(&visit, profitable, FRESH_SHARES_MIN + item->count / REQUESTS_PER_FRESH_SHARE);
     for (uint32_t s = 0; s < old.count; s++) {
         step_share(&visit, old.items[s]);
         appraiser->amount[old.items[s].cache] = 0;
@@ -326,6 +343,9 @@ static void step_chunk(void *data, size_t index, unsigned worker)
 static double step_price(const struct relaxation *relaxation, double price, double load,
                          double last_load, double room, double response)
 {
+    if (relaxation->steps == 0 && load < room) {
+        return price; /* the first shares have had no time to grow */
+    }
     double ahead = relaxation->resumed ? load : 2 * load - last_load;
     double fall_max = PRICE_FALL_MAX * price + 0.001 * relaxation->price_scale;
     double change = response > 0 ? PRICE_PACE * (ahead - room) / response : -fall_max;

@@ -15,7 +15,9 @@
 
 enum {
     FIRST_STEPS = 10, /* before a first placement, in case time is short */
-    ATTEMPT_STEPS = 30,
+    WARM_STEPS = 4,
+    ATTEMPT_STEPS = 24,
+    DIVE_STEPS = 14,
     ATTEMPTS_MAX = 8,
     /* Until steps times requests reach this (some 30 ms), a search goes on though it stalls. */
     CHEAP_WORK = 5000000,
@@ -26,6 +28,7 @@ enum {
 #define PUSH_LAST 0.4
 /* Single precision cannot prove a smaller gap. */
 #define GAP_MIN 1e-5
+#define GAP_USUAL 1e-3
 /* An attempt has stalled if it closes less than this share of the gap, or less than the target. */
 #define PROGRESS_MIN 0.05
 /* A warm search may end this far above the gap where the last full one stalled... */
@@ -50,6 +53,8 @@ struct search {
     double target;
     double settled_gap;
     double work;
+    bool dived;
+    bool unrounded; /* the relaxation has moved since a placement was made from it */
 };
 
 static double lower_bound(const struct search *search)
@@ -84,6 +89,7 @@ static void step(struct search *search)
 {
     struct relaxation *relaxation = &search->relaxation;
     double bound = relaxation_step(relaxation);
+    search->unrounded = true;
     search->work += (double)search->instance->request_count + CHEAP_STEP_WORK;
     if (bound < search->saving_bound) {
         search->saving_bound = bound;
@@ -111,16 +117,39 @@ static void keep_if_best(struct search *search)
     }
 }
 
-/* Makes the assignment valid even when told to stop, and then as good as it can. */
-static void polish(struct search *search)
+/* Makes the assignment keep the limits; with `improve`, as good as exchanges can. */
+static void settle(struct search *search, bool improve)
 {
-    double enough = search->saving_bound * fmax(search->target, 1e-3) * PROGRESS_MIN;
+    double enough = search->saving_bound * fmax(search->target, GAP_USUAL) * PROGRESS_MIN;
     exchange_begin(&search->exchange, search->relaxation.unit_price);
-    while (!solver_should_stop(search->context) && exchange_pass(&search->exchange, enough)) {
-    }
     keep_if_best(search);
+    for (bool more = improve; more && !solver_should_stop(search->context);) {
+        more = exchange_pass(&search->exchange, enough);
+        keep_if_best(search);
+        more = more && (search->work < CHEAP_WORK || !finished(search));
+    }
 }
 
+/* For shares of any size: each becomes a copy with that chance, and an item gets as many copies as
+ * its shares add up to. */
+static void sample_shares(struct search *search)
+{
+    assignment_clear(&search->assignment);
+    for (uint32_t i = 0; i < search->instance->item_count; i++) {
+        struct shares shares = search->relaxation.shares[i];
+        double sum = rng_unit(&search->rng);
+        for (uint32_t s = 0; s < shares.count; s++) {
+            sum += shares.items[s].amount;
+            if (sum >= 1) {
+                sum -= 1;
+                assignment_offer(&search->assignment, i, shares.items[s].cache);
+            }
+        }
+    }
+    search->unrounded = false;
+}
+
+/* For shares that are nearly whole. */
 static void round_shares(struct search *search)
 {
     assignment_clear(&search->assignment);
@@ -132,7 +161,7 @@ static void round_shares(struct search *search)
             }
         }
     }
-    polish(search);
+    search->unrounded = false;
 }
 
 static void dive(struct search *search, unsigned steps)
@@ -145,9 +174,13 @@ static void dive(struct search *search, unsigned steps)
         step(search);
     }
     relaxation->push = 0;
-    if (!solver_should_stop(search->context)) {
+    search->dived = true;
+    if (solver_should_stop(search->context)) {
+        sample_shares(search);
+    } else {
         round_shares(search);
     }
+    settle(search, true);
     snapshot_restore(&search->snapshot, relaxation);
 }
 
@@ -163,42 +196,53 @@ static void start_from(struct search *search, const struct placement *placement)
     }
 }
 
+/* The plan in force, else the last solve's placement, else a rough one in case time is short. */
 static void find_first_placement(struct search *search, bool warm)
 {
     const struct fills *fills = search->context->fills;
-    relax(search, warm ? 0 : FIRST_STEPS);
-    if (fills && fills->in_force->copy_count > 0) {
+    bool in_force = fills && fills->in_force->copy_count > 0;
+    relax(search, warm ? WARM_STEPS : FIRST_STEPS);
+    if (in_force) {
         start_from(search, fills->in_force);
-        polish(search);
-    } else if (warm) {
-        polish(search);
-    } else {
-        round_shares(search);
+    } else if (!warm) {
+        sample_shares(search);
     }
+    settle(search, in_force || warm);
 }
 
-static void find_placement(struct search *search, bool warm)
+static void make_attempts(struct search *search)
 {
-    double target = search->target;
-    find_first_placement(search, warm);
-    /* A placement that no dive has led to must be far within the target to end the search. */
-    search->target =
-        warm ? fmax(target, fmin(search->settled_gap * SETTLED_SLACK, target * SETTLED_TARGETS_MAX))
-             : fmax(target / 10, GAP_MIN);
     for (unsigned attempt = 0; !finished(search); attempt++) {
         double gap_before = current_gap(search);
         relax(search, ATTEMPT_STEPS << attempt);
         if (!finished(search)) {
-            dive(search, (ATTEMPT_STEPS << attempt) / 2);
+            dive(search, DIVE_STEPS << attempt);
         }
-        search->target = fmax(search->target, target);
         double gap = current_gap(search);
-        bool stalled = gap_before - gap < fmax(target, gap_before * PROGRESS_MIN);
+        bool stalled = gap_before - gap < fmax(search->target, gap_before * PROGRESS_MIN);
         bool given_up = attempt + 1 == ATTEMPTS_MAX || (stalled && search->work > CHEAP_WORK);
         if (given_up && !finished(search)) {
             search->settled_gap = gap;
             return;
         }
+    }
+}
+
+static void find_placement(struct search *search, bool warm)
+{
+    double settled =
+        fmin(search->settled_gap * SETTLED_SLACK, search->target * SETTLED_TARGETS_MAX);
+    search->target = fmax(search->target, settled);
+    find_first_placement(search, warm);
+    make_attempts(search);
+    /* A rough placement can meet the target by luck, and a far better one costs next to nothing. */
+    if (!warm && !search->dived && search->work < CHEAP_WORK && current_gap(search) > GAP_MIN &&
+        !solver_should_stop(search->context)) {
+        dive(search, DIVE_STEPS);
+    }
+    if (search->unrounded && solver_should_stop(search->context)) {
+        sample_shares(search);
+        settle(search, false);
     }
 }
 
