@@ -22,8 +22,8 @@ struct contest {
     size_t entrant_count;
     const struct entrant *winner;
     double lower_bound;    /* on mean_cost */
-    bool bounded; /* a run for that bound has finished */
- double priced_bound;   /* on mean_cost plus fills; 0 if none is known */
+    bool bounded;          /* a run for that bound has finished */
+    double priced_bound;   /* on mean_cost plus fills; 0 if none is known */
     double least_cost;     /* the lowest mean_cost that any solver reached */
     double *shadow_prices; /* or NULL */
     const struct warm_start *warm;

@@ -83,7 +83,7 @@ struct plan_changes {
 struct plan {
     uint64_t version;
     double created; /* in seconds since 1970, as the caller gave them */
-    double as_of;   /* later than `created` in a result that changed nothing */
+    double as_of;   /* of the tables' `fill_spent` */
     enum plan_cause cause;
     char *solver; /* whose placement this is, or descends from */
 

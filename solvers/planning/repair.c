@@ -3,6 +3,7 @@
  * network and policy. Routers wait for it, so it is scored and bounded only where that is quick.
  */
 #include "solvers/planning/planning.h"
+#include "solvers/planning/reissue.h"
 #include "solvers/planning/seal.h"
 
 /* Scoring takes a step for each entry of the demand, and at most one for each copy and node. */
@@ -56,6 +57,10 @@ static struct outcome carry_over(const struct situation *situation, const struct
 
 struct outcome plan_repair(const struct situation *situation)
 {
+    struct outcome outcome = {0};
+    if (!quick_to_score(situation, situation->in_force) && reissue(situation, &outcome)) {
+        return outcome;
+    }
     return carry_over(situation, situation->in_force, PLAN_REPAIRED);
 }
 

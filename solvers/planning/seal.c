@@ -6,13 +6,11 @@
  */
 #include "solvers/planning/seal.h"
 
-#include <inttypes.h>
 #include <string.h>
 
 #include "solvers/base/rank.h"
 #include "solvers/planning/drains.h"
-#include "solvers/planning/plan_making.h"
-#include "solvers/planning/topology_bytes.h"
+#include "solvers/planning/succession.h"
 
 enum {
     HISTORY_VERSIONS = 16,
@@ -388,56 +386,6 @@ static void score(struct sealing *sealing, const struct contest *contest)
     free(hits);
 }
 
-static void inherit_scores(struct plan *plan, const struct precedent *source)
-{
-    plan->metrics = source->plan->metrics;
-    plan->metrics_stale = true;
-    plan->lower_bound = source->plan->lower_bound;
-    plan->stability_cost = source->plan->stability_cost;
-    for (uint32_t v = 0; v < plan->topology->node_count; v++) {
-        const struct table *old = precedent_table(source, v);
-        bool serving = old && node_has_live_cache(&plan->topology->nodes[v]);
-        plan->tables[v].hits = serving ? old->hits : 0;
-        plan->tables[v].shadow_price = serving ? old->shadow_price : NAN;
-        plan->tables[v].least_saving = serving ? old->least_saving : NAN;
-    }
-}
-
-static bool same_routed_names(const struct plan *plan, const struct plan *old)
-{
-    /* With the same tables, both have the same placed names, and those come first. */
-    bool same = plan->routed_end == old->routed_end;
-    bool cut = plan->routed_end < plan->name_count && plan_copies(plan, plan->routed_end) > 0;
-    for (uint32_t name = 0; same && cut && name < plan->routed_end; name++) {
-        same = plan_name_in(old, plan, name) < old->routed_end;
-    }
-    return same;
-}
-
-/* Given the same tables. */
-static bool same_routes(const struct plan *plan, const struct plan *old)
-{
-    return plan->routing.kind == old->routing.kind &&
-           plan->routing.max_hops == old->routing.max_hops &&
-           topology_equal(plan->topology, old->topology) && same_routed_names(plan, old);
-}
-
-static struct plan *start_plan(const struct workspace *workspace, enum plan_cause cause)
-{
-    const struct situation *situation = workspace->situation;
-    struct plan *plan = plan_new(network_retain(situation->network));
-    plan->version = workspace->version;
-    plan->created = plan->as_of = situation->now;
-    plan->cause = cause;
-    plan->routing = policy_routing(workspace->policy);
-    plan->objective = workspace->policy->objective;
-    plan->budget = situation->resize ? workspace->problem->budget : workspace->policy->budget;
-    plan->max_routes = workspace->policy->max_routes;
-    plan->drain_timeout_s = workspace->policy->drain_timeout_s;
-    warnings_extend(&plan->warnings, &workspace->warnings);
-    return plan;
-}
-
 static void make_tables(struct sealing *sealing, const struct draft *draft)
 {
     const struct workspace *workspace = sealing->workspace;
@@ -466,27 +414,9 @@ static void make_tables(struct sealing *sealing, const struct draft *draft)
     remnants_free(remnants, node_count);
 }
 
-static void warn_of_limits(struct plan *plan, uint32_t placed)
-{
-    if (placed > plan->max_routes) {
-        warnings_add(&plan->warnings,
-                     "max_routes cuts the routes to the %" PRIu64 " most requested of %" PRIu32
-                     " placed names; other routers ask the origin for the rest",
-                     plan->max_routes, placed);
-    }
-    double used = 0;
-    for (uint32_t v = 0; v < plan->topology->node_count; v++) {
-        used += (double)plan->tables[v].used;
-    }
-    if (plan->budget != NO_BUDGET && used > (double)plan->budget) {
-        warnings_add(&plan->warnings,
-                     "the copies on draining and down routers exceed the budget by themselves");
-    }
-}
-
 struct plan *seal(const struct workspace *workspace, const struct draft *draft, bool *changed)
 {
-    struct plan *plan = start_plan(workspace, draft->cause);
+    struct plan *plan = succession_start(workspace, draft->cause);
     struct sealing sealing = {
         .workspace = workspace,
         .problem = workspace->problem,
@@ -504,17 +434,9 @@ struct plan *seal(const struct workspace *workspace, const struct draft *draft, 
     if (workspace->scored || !workspace->source.plan) {
         score(&sealing, draft->contest);
     } else {
-        inherit_scores(plan, &workspace->source);
+        succession_inherit_scores(plan, &workspace->source);
     }
-    plan_index(plan);
-    warn_of_limits(plan, sealing.placed);
-
-    const struct plan *old = workspace->in_force.plan;
-    *changed = !old || sealing.changed || draft->cause == PLAN_RESTORED || !same_routes(plan, old);
-    if (!*changed) {
-        plan->version = old->version;
-        plan->created = old->created;
-    }
+    *changed = succession_finish(workspace, plan, sealing.changed || draft->cause == PLAN_RESTORED);
     free(sealing.name_of);
     free(sealing.content_of);
     free(sealing.copies);

@@ -72,7 +72,7 @@ static const struct demand *renumber_demand(struct workspace *workspace,
 static const struct demand *todays_demand(struct workspace *workspace, enum workspace_use use)
 {
     const struct demand *demand = situation_demand(workspace->situation);
-    if (!demand || use == FOR_FITTING) {
+    if (!demand || use == FOR_FITTING || use == FOR_RULES) {
         return demand_builder_finish(demand_builder_new());
     }
     return demand_is_foreign(workspace) ? renumber_demand(workspace, demand)
@@ -82,7 +82,8 @@ static const struct demand *todays_demand(struct workspace *workspace, enum work
 /* A demand, with the placed names that it lacks. It borrows the entries, which are most of it. */
 struct catalogue {
     const struct demand *demand;
-    struct names *names; /* NULL while the demand's own will do */
+    const struct policy *only_ruled; /* if set, only names that its rules are about are added */
+    struct names *names;             /* NULL while the demand's own will do */
     VECTOR(uint64_t) sizes;
 };
 
@@ -107,24 +108,53 @@ static uint32_t catalogue_name(struct catalogue *catalogue, const char *text, si
     return id;
 }
 
+static bool is_excludable(const struct policy *policy, const char *name)
+{
+    for (size_t i = 0; i < policy->rules.count; i++) {
+        const struct rule *rule = &policy->rules.items[i];
+        if (rule->kind == RULE_EXCLUDE && strncmp(name, rule->text, strlen(rule->text)) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* By the plan's name; NO_ID for one that is not wanted. */
+static uint32_t *catalogue_names(struct catalogue *catalogue, const struct plan *plan)
+{
+    const struct policy *policy = catalogue->only_ruled;
+    uint32_t *ids = NEW_ARRAY(uint32_t, plan->name_count);
+    for (size_t i = 0; policy && i < policy->rules.count; i++) {
+        const char *text = policy->rules.items[i].text;
+        uint32_t name = names_find(plan->names, text, strlen(text));
+        if (name != NO_ID) {
+            ids[name] = true;
+        }
+    }
+    for (uint32_t name = 0; name < plan->name_count; name++) {
+        const char *text = names_text(plan->names, name);
+        bool wanted =
+            plan_copies(plan, name) > 0 && (!policy || ids[name] || is_excludable(policy, text));
+        ids[name] =
+            wanted ? catalogue_name(catalogue, text, names_length(plan->names, name)) : NO_ID;
+    }
+    return ids;
+}
+
 /* A size that is no longer reported is taken from the tables. */
 static void catalogue_plan(struct catalogue *catalogue, const struct plan *plan)
 {
-    uint32_t *ids = NEW_ARRAY(uint32_t, plan->name_count);
-    for (uint32_t name = 0; name < plan->name_count; name++) {
-        if (plan_copies(plan, name) > 0) {
-            ids[name] = catalogue_name(catalogue, names_text(plan->names, name),
-                                       names_length(plan->names, name));
-        }
-    }
+    uint32_t *ids = catalogue_names(catalogue, plan);
     /* Active nodes first: the tables of the others are not kept up to date. */
     for (int pass = 0; pass < 2 && plan->topology->unit == UNIT_BYTES; pass++) {
         for (uint32_t v = 0; v < plan->topology->node_count; v++) {
             const struct item_list *cache = &plan->tables[v].cache;
             bool its_turn = (plan->topology->nodes[v].state == NODE_ACTIVE) == (pass == 0);
             for (size_t i = 0; its_turn && i < cache->count; i++) {
-                uint64_t *size = &catalogue->sizes.items[ids[cache->items[i].name]];
-                *size = *size ? *size : cache->items[i].size;
+                uint32_t id = ids[cache->items[i].name];
+                if (id != NO_ID && catalogue->sizes.items[id] == 0) {
+                    catalogue->sizes.items[id] = cache->items[i].size;
+                }
             }
         }
     }
@@ -132,9 +162,10 @@ static void catalogue_plan(struct catalogue *catalogue, const struct plan *plan)
 }
 
 static struct catalogue catalogue_new(const struct workspace *workspace,
-                                      const struct demand *demand)
+                                      const struct demand *demand, enum workspace_use use)
 {
-    struct catalogue catalogue = {.demand = demand};
+    struct catalogue catalogue = {.demand = demand,
+                                  .only_ruled = use == FOR_RULES ? workspace->policy : NULL};
     VECTOR_RESERVE(&catalogue.sizes, (size_t)demand->name_count + 1);
     for (uint32_t name = 0; name < demand->name_count; name++) {
         catalogue.sizes.items[catalogue.sizes.count++] = demand->sizes[name];
@@ -235,7 +266,7 @@ static void set_problem(struct workspace *workspace, const struct catalogue *cat
     for (uint32_t name = 0; in_force->plan && name < in_force->plan->name_count; name++) {
         for (uint32_t i = 0; i < plan_copies(in_force->plan, name); i++) {
             uint32_t node = in_force->node_now[plan_holders(in_force->plan, name)[i]];
-            if (node != NO_ID) {
+            if (node != NO_ID && in_force->content_of[name] != NO_ID) {
                 placement_force(workspace->held, in_force->content_of[name], node);
             }
         }
@@ -290,7 +321,7 @@ static void build(struct workspace *workspace, enum workspace_use use)
         reserve_as_known(workspace);
     }
     const struct demand *demand = todays_demand(workspace, use);
-    struct catalogue catalogue = catalogue_new(workspace, demand);
+    struct catalogue catalogue = catalogue_new(workspace, demand, use);
     set_problem(workspace, &catalogue);
     if (deciding && workspace->in_force.plan && forecast && forecast->reactive &&
         reserve_by_forecast(workspace)) {

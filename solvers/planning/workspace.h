@@ -9,7 +9,7 @@
 /* An earlier plan, and the way between its numbering and the problem's. */
 struct precedent {
     const struct plan *plan; /* NULL if there is none */
-    uint32_t *content_of;    /* by its name; NO_ID for one without a copy */
+    uint32_t *content_of;    /* by its name; NO_ID for one without a copy, or left out */
     uint32_t *node_then;     /* by today's node; NO_ID for a new one */
     uint32_t *node_now;      /* by its node; NO_ID for one that is gone */
 };
@@ -17,7 +17,9 @@ struct precedent {
 enum workspace_use {
     FOR_SOLVING,
     FOR_SCORING,
-    FOR_FITTING, /* leaves the demand out, which makes it quick at any size */
+    FOR_FITTING, /* leaves the demand out */
+    FOR_RULES, /* also leaves out the names that no rule is about, which makes it quick at any size
+                */
 };
 
 struct workspace {

@@ -288,6 +288,37 @@ static uint64_t amount_added(const struct plan *plan, const struct plan *before,
     return added;
 }
 
+/* A restore takes the general way to the same tables. */
+static void a_repair_without_demand_gives_what_a_restore_does(void **state)
+{
+    (void)state;
+    for (uint64_t seed = 0; seed < HISTORIES; seed++) {
+        struct rng rng = {hash_mix(seed)};
+        struct desk *desk = desk_random(&rng);
+        desk_demand(desk, "");
+        const struct plan *before = plan_retain(desk->situation.in_force);
+        for (int event = 0; event < EVENTS / 2; event++) {
+            desk_random_event(desk, &rng, before);
+            struct situation situation = desk->situation;
+            situation.in_force = before;
+            situation.forecast = NULL;
+            struct outcome repaired = plan_repair(&situation);
+            struct outcome restored = plan_restore(&situation, before);
+            for (uint32_t v = 0; v < repaired.plan->topology->node_count; v++) {
+                assert_int_equal(amount_added(repaired.plan, restored.plan, v), 0);
+                assert_int_equal(amount_added(restored.plan, repaired.plan, v), 0);
+            }
+            assert_int_equal(repaired.plan->warnings.count, restored.plan->warnings.count);
+            outcome_free(&repaired);
+            outcome_free(&restored);
+            plan_release(before);
+            before = plan_retain(desk->situation.in_force);
+        }
+        plan_release(before);
+        desk_free(desk);
+    }
+}
+
 static void max_fill_holds_its_rate_and_gets_there(void **state)
 {
     (void)state;
@@ -324,6 +355,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_plan_is_true_to_the_model),
+        cmocka_unit_test(a_repair_without_demand_gives_what_a_restore_does),
         cmocka_unit_test(max_fill_holds_its_rate_and_gets_there),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -252,6 +252,7 @@ bool desk_random_event(struct desk *desk, struct rng *rng, const struct plan *ea
         desk_filled(desk, node->id);
         return desk_repair(desk);
     case 8:
+    case 9:
         desk_demand(desk, "");
         return desk_round(desk);
     default:
