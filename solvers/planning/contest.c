@@ -1,16 +1,17 @@
 /*
- * The prover (lagrange) improves for as long as it is let, and the others do not. So they go first,
- * within a part of the time, and the prover has whatever they leave. With fills priced, its bound
- * is on cost plus fills; the bound on cost alone then takes a second, quicker run.
+ * When time is short, one solver that finishes beats four that do not. So the prover (lagrange),
+ * which has a good placement whenever it is stopped, goes first with most of the time, and the
+ * others share what it leaves. With fills priced, its bound is on cost plus fills; the bound on
+ * cost alone then takes a second, quicker run.
  */
 #include "solvers/planning/contest.h"
 
 #include "solvers/lagrange/lagrange.h"
 
 /* Shares of the time that is left. */
-#define OTHERS_BEFORE_PROVER 0.4
+#define PROVER_BEFORE_OTHERS 0.75
+#define BOUND_BEFORE_PROVER 0.25 /* of the prover's */
 #define OTHERS_BEFORE_BOUND 0.8
-#define BOUND_BEFORE_PROVER 0.3
 #define CLOSING_LEAST 0.03
 #define CLOSING_MOST 0.4
 
@@ -165,7 +166,12 @@ static void run_entrant(struct contest *contest, struct entrant *entrant, double
     contest->running = entrant->solver->name;
     struct solution solution = {0};
     double start = now(contest);
-    entrant->solver->solve(contest->workspace->problem, &context, &solution);
+    if (isfinite(contest->least_cost) && should_stop(contest)) {
+        /* There is a candidate already, and even setting out takes time. */
+        solution.placement = placement_new(contest->workspace->problem);
+    } else {
+        entrant->solver->solve(contest->workspace->problem, &context, &solution);
+    }
     double solved = now(contest);
     entrant->seconds = solved - start;
     entrant->cut_short = contest->stopped;
@@ -245,14 +251,16 @@ void contest_run(struct contest *contest)
     contest->entrant_count = policy->solver_count;
     contest->least_cost = INFINITY;
     /* Until a scoring has been timed, posing the problem is the measure of its size. */
-    leave_for_closing(contest, now(contest) - contest->started);
+    leave_for_closing(contest, 2 * (now(contest) - contest->started));
 
     if (prover) {
-        run_others(contest, contest->entrant_count - 1, OTHERS_BEFORE_PROVER);
+        double share = contest->entrant_count > 1 ? PROVER_BEFORE_OTHERS : 1;
+        double deadline = after_share(contest, share);
         if (contest->fills) {
-            run_bound(contest, after_share(contest, BOUND_BEFORE_PROVER));
+            run_bound(contest, after_share(contest, share * BOUND_BEFORE_PROVER));
         }
-        run_entrant(contest, prover, after_share(contest, 1));
+        run_entrant(contest, prover, deadline);
+        run_others(contest, contest->entrant_count - 1, 1);
     } else {
         bool bounding = !contest->workspace->situation->skip_bound;
         run_others(contest, contest->entrant_count, bounding ? OTHERS_BEFORE_BOUND : 1);

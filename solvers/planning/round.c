@@ -147,11 +147,12 @@ static struct placement *approach(struct round *round, const struct placement *g
 static void warn(struct round *round, const struct placement *goal, const struct placement *next)
 {
     struct warnings *warnings = &round->workspace->warnings;
-    const struct entrant *winner = round->contest.winner;
-    if (winner->cut_short) {
-        warnings_add(warnings,
-                     "%s was stopped before it finished, by the time limit or an interruption",
-                     winner->solver->name);
+    for (size_t i = 0; i < round->contest.entrant_count; i++) {
+        if (round->contest.entrants[i].cut_short) {
+            warnings_add(warnings,
+                         "%s was stopped before it finished, by the time limit or an interruption",
+                         round->contest.entrants[i].solver->name);
+        }
     }
     if (round->held_back) {
         warnings_add(warnings, "max_fill holds back copies for later rounds: %zu",
