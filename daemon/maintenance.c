@@ -17,6 +17,11 @@ static const struct flag file_flags[] = {
 static bool find_store(const struct args *args, struct store_place *place, struct error *err)
 {
     *place = (struct store_place){.database = args_text(args, "database")};
+    if (place->database && args_given(args, "state-dir")) {
+        return error_set(err, ERROR_USAGE,
+                         "both --state-dir and --database are given, by flag or in the "
+                         "environment; give only the store that is meant");
+    }
     if (!place->database) {
         place->state_dir = state_dir_of(args, err);
     }

@@ -210,4 +210,6 @@ def test_a_bad_backup_replaces_nothing(start_daemon, tmp_path):
     (tmp_path / "notes.txt").write_text("not a backup\n" * 100)
     daemon.command("restore", "--replace", tmp_path / "notes.txt", status=1)
     daemon.command("backup", "--replace", daemon.state_dir / "placementd.db", status=2)
+    both = daemon.command("restore", tmp_path / "notes.txt", "--database", "dbname=x", status=2)
+    assert "only the store that is meant" in both.stderr
     assert daemon.start().table("r1") == table
