@@ -18,6 +18,7 @@ enum {
     WARM_STEPS = 4,
     ATTEMPT_STEPS = 24,
     DIVE_STEPS = 14,
+    SLOW_DIVE_STEPS = 60,
     ATTEMPTS_MAX = 8,
     /* Until steps times requests reach this (some 30 ms), a search goes on though it stalls. */
     CHEAP_WORK = 5000000,
@@ -228,6 +229,18 @@ static void make_attempts(struct search *search)
     }
 }
 
+/* A rough placement can meet the target by luck; and under a budget, exchanges cannot move several
+ * copies of an item at once, as a slow dive can. On a small problem that costs next to nothing. */
+static void refine_cheaply(struct search *search)
+{
+    if (search->work < CHEAP_WORK && current_gap(search) > GAP_MIN / 2) {
+        for (unsigned i = 0; i < ATTEMPT_STEPS && !solver_should_stop(search->context); i++) {
+            step(search);
+        }
+        dive(search, SLOW_DIVE_STEPS);
+    }
+}
+
 static void find_placement(struct search *search, bool warm)
 {
     double settled =
@@ -235,10 +248,8 @@ static void find_placement(struct search *search, bool warm)
     search->target = fmax(search->target, settled);
     find_first_placement(search, warm);
     make_attempts(search);
-    /* A rough placement can meet the target by luck, and a far better one costs next to nothing. */
-    if (!warm && !search->dived && search->work < CHEAP_WORK && current_gap(search) > GAP_MIN &&
-        !solver_should_stop(search->context)) {
-        dive(search, DIVE_STEPS);
+    if (!warm && (!search->dived || search->instance->budget != NO_BUDGET)) {
+        refine_cheaply(search);
     }
     if (search->unrounded && solver_should_stop(search->context)) {
         sample_shares(search);
