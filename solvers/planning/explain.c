@@ -22,8 +22,8 @@ const char *const verdict_sentences[] = {
     [VERDICT_FILL_COST] = "Another copy would not save enough to repay fetching it.",
     [VERDICT_MAX_FILL] = "Another copy would pay, but max_fill holds it back for now.",
     [VERDICT_PAUSED] = "Another copy would pay, but solving is paused.",
-    [VERDICT_NOT_CHOSEN] = "Another copy would pay on the present demand, and a round may add it. "
-                           "The last one saw other demand, or found the gain too small.",
+    [VERDICT_NOT_CHOSEN] =
+        "Another copy would pay now; the last round did not find it worth a change.",
 };
 
 struct inquiry {

@@ -201,7 +201,7 @@ static bool solve(struct workspace *workspace, double started, struct outcome *o
     const struct situation *situation = workspace->situation;
     struct round round = {
         .workspace = workspace,
-        .contest = {workspace, NULL, started, started + situation->policy->time_limit_s},
+        .contest = {workspace, NULL, started, .end = started + situation->policy->time_limit_s},
         .fills = {workspace->held, situation->forecast ? situation->forecast->fill_weight : 0},
     };
     if (situation->in_force && round.fills.weight > 0) {

@@ -335,7 +335,7 @@ static void max_fill_holds_its_rate_and_gets_there(void **state)
         assert_true(plan_round(&desk->situation, &goal, &(struct error){0}));
         desk_set(desk, "max_fill=0.3");
         double added[NODES] = {0};
-        for (int half = 0; half < 30; half++, desk->situation.now += 30) {
+        for (int half = 0; half < 30; half++) {
             const struct plan *before = plan_retain(desk->situation.in_force);
             desk_round(desk);
             for (uint32_t v = 0; v < before->topology->node_count; v++) {
@@ -344,6 +344,7 @@ static void max_fill_holds_its_rate_and_gets_there(void **state)
                 assert_at_most(added[v], per_interval * (1 + half / 2.0) + 1e-6);
             }
             plan_release(before);
+            desk->situation.now += 30;
         }
         assert_near(desk->latest->metrics.mean_cost, goal.plan->metrics.mean_cost, 1e-9);
         outcome_free(&goal);
