@@ -7,13 +7,17 @@ function(add_module name)
   target_link_libraries(${name} PUBLIC ${ARGN})
 endfunction()
 
+add_custom_target(programs)
+
 # add_program(NAME LIBRARY...): an installed program made from this folder's main.c.
 function(add_program name)
   add_executable(${name} main.c)
   target_link_libraries(${name} PRIVATE ${ARGN})
+  add_dependencies(programs ${name})
 endfunction()
 
 # add_unit_tests(LIBRARY...): one cmocka program for each test_*.c of this folder.
+# Those that start threads get the label "threads", and also run under ThreadSanitizer.
 function(add_unit_tests)
   if(NOT cmocka_FOUND)
     return()
@@ -29,5 +33,9 @@ function(add_unit_tests)
     target_link_libraries(${name} PRIVATE ${ARGN} PkgConfig::cmocka)
     add_test(NAME ${folder}/${stem} COMMAND ${name} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
     set_tests_properties(${folder}/${stem} PROPERTIES TIMEOUT 300)
+    file(STRINGS ${source} threaded REGEX "workers_new|pthread_create|uv_thread_create")
+    if(threaded)
+      set_tests_properties(${folder}/${stem} PROPERTIES LABELS threads)
+    endif()
   endforeach()
 endfunction()

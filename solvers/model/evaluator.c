@@ -8,6 +8,7 @@ enum {
     /* The sums are kept per slice, and added in order, so threads do not change the rounding. */
     SLICE_COUNT = 16,
     ENTRIES_WORTH_SLICING = 20000,
+    FEW_HOLDERS = 4,
     NODE_WORDS = (TOPOLOGY_NODES_MAX + 63) / 64,
 };
 
@@ -26,11 +27,16 @@ static void node_set_fill(struct node_set *set, const struct topology *topology,
     }
 }
 
+static bool node_set_has(const struct node_set *set, uint32_t node)
+{
+    return set->words[node / 64] >> node % 64 & 1;
+}
+
 /* The first holder from `node` on toward the root, or NO_ID. */
 static uint32_t first_on_path(const struct node_set *set, const struct path_tree *tree,
                               uint32_t node)
 {
-    for (; !(set->words[node / 64] >> node % 64 & 1); node = tree->next[node]) {
+    for (; !node_set_has(set, node); node = tree->next[node]) {
         if (node == tree->root) {
             return NO_ID;
         }
@@ -60,13 +66,43 @@ static void serve_on_path(const struct problem *problem, const struct content *c
     }
 }
 
-static void serve_nearest(const struct problem *problem, const struct content *content,
-                          uint32_t holder, struct service *services)
+/* Whether no other cache can tie with one at the router itself. */
+static bool has_no_free_link(const struct topology *topology, uint32_t router)
 {
-    const struct path_tree *tree = holder_tree(problem, holder);
-    for (uint32_t e = 0; tree && e < content->entry_count; e++) {
-        service_offer_nearest(&services[e], tree, content->entries[e].router,
-                              problem->routing.max_hops, problem->topology->id_rank);
+    for (uint32_t i = topology->first_neighbour[router]; i < topology->first_neighbour[router + 1];
+         i++) {
+        if (topology->neighbours[i].cost <= COST_EPSILON) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static void serve_nearest(const struct problem *problem, const struct content *content,
+                          const uint32_t *holders, size_t holder_count, struct service *services)
+{
+    const struct topology *topology = problem->topology;
+    bool many = holder_count > FEW_HOLDERS;
+    struct node_set set;
+    if (many) {
+        node_set_fill(&set, topology, holders, holder_count);
+    }
+    uint16_t open[TOPOLOGY_NODES_MAX]; /* the entries that must look beyond their own router */
+    uint32_t open_count = 0;
+    for (uint32_t e = 0; e < content->entry_count; e++) {
+        uint32_t router = content->entries[e].router;
+        if (many && node_set_has(&set, router) && has_no_free_link(topology, router)) {
+            services[e] = (struct service){.cache = router};
+        } else {
+            open[open_count++] = (uint16_t)e;
+        }
+    }
+    for (size_t i = 0; i < holder_count; i++) {
+        const struct path_tree *tree = holder_tree(problem, holders[i]);
+        for (uint32_t k = 0; tree && k < open_count; k++) {
+            service_offer_nearest(&services[open[k]], tree, content->entries[open[k]].router,
+                                  problem->routing.max_hops, topology->id_rank);
+        }
     }
 }
 
@@ -79,10 +115,8 @@ void evaluate_content(const struct problem *problem, uint32_t content, const uin
         services[e] = service_by_origin(entry_tree(problem, entry),
                                         &problem->topology->origins[entry->origin], entry->router);
     }
-    if (problem->routing.kind == ROUTING_NEAREST) {
-        for (size_t i = 0; i < holder_count; i++) {
-            serve_nearest(problem, asked, holders[i], services);
-        }
+    if (holder_count > 0 && problem->routing.kind == ROUTING_NEAREST) {
+        serve_nearest(problem, asked, holders, holder_count, services);
     } else if (holder_count > 0) {
         struct node_set set;
         node_set_fill(&set, problem->topology, holders, holder_count);

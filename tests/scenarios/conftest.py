@@ -7,8 +7,7 @@ import pytest
 
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 
-if (ROOT / "tests/scenarios/harness.py").exists():
-    pytest_plugins = ["harness"]
+pytest_plugins = ["harness"]
 
 
 @pytest.fixture(scope="session")
