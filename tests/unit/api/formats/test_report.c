@@ -36,7 +36,7 @@ static void json_and_csv_say_the_same(void **state)
     static const char *const bodies[] = {
         "{\"counts\": {\"/\u00E9\U0001F600\": 17, \"007\": 1000}, \"sizes\": {\"007\": 9}}",
         ("\xEF\xBB\xBF {\"sizes\":{\"007\":9.0,\"/z\":null},\r\n\"seconds\":null,"
-        "\"counts\":{\"\\/\\u00e9\\ud83d\\ude00\":17.0,\"007\":1E+3,\"/z\":0}}\n"),
+         "\"counts\":{\"\\/\\u00e9\\ud83d\\ude00\":17.0,\"007\":1E+3,\"/z\":0}}\n"),
         "name,count,size\n/\u00E9\U0001F600,17,\n007,1e3,9\n",
         "[draft] requests\nrouter;size;count;name\na;-;17,0;/\u00E9\U0001F600\na;9;1000;007\n",
     };
