@@ -373,7 +373,15 @@ static inline void prefetch_entry(const struct entry *entry)
     __builtin_prefetch(&entry->newer);
 }
 
-/* Each loop reads what the one before asked for. Without a ring, entry 0 refers to itself. */
+/* Without a ring, entry 0 refers to itself. */
+static inline void prefetch_eviction(const struct pdr_cache *cache)
+{
+    const struct entry *victim = &cache->entries[cache->entries[0].newer];
+    __builtin_prefetch(bucket_of(cache, victim->item.key));
+    prefetch_entry(&cache->entries[victim->newer]);
+}
+
+/* Each loop reads what the one before asked for. */
 void pdr_cache_prefetch(const struct pdr_lookup *lookups, size_t count, bool to_store)
 {
     const struct pdr_lookup *end = lookups + count;
@@ -390,9 +398,7 @@ void pdr_cache_prefetch(const struct pdr_lookup *lookups, size_t count, bool to_
         }
     }
     for (const struct pdr_lookup *at = lookups; to_store && at < end; at++) {
-        const struct entry *victim = &at->cache->entries[at->cache->entries[0].newer];
-        __builtin_prefetch(bucket_of(at->cache, victim->item.key));
-        __builtin_prefetch(&at->cache->entries[victim->newer].older);
+        prefetch_eviction(at->cache);
     }
 }
 

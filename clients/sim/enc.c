@@ -19,6 +19,7 @@ struct enc_network {
     struct pdr_cache *copies; /* the origins' table: each key's copies, as its value */
     struct pdr_cache **caches;
     struct pdr_enc **routers; /* by node; NULL where there is no cache */
+    struct step *uplinks; /* by node: the neighbour last asked from it, and by which of its ports */
     struct step *steps;
 };
 
@@ -46,10 +47,8 @@ static uint32_t port_toward(const struct topology *topology, uint32_t node, uint
 {
     const struct neighbour *neighbours = &topology->neighbours[topology->first_neighbour[node]];
     uint32_t port = 0;
-    for (uint32_t count = client_port(topology, node); count > 1; count -= count / 2) {
-        uint32_t middle = port + count / 2;
-        port = topology->id_rank[neighbours[middle].node] <= topology->id_rank[neighbour] ? middle
-                                                                                          : port;
+    while (neighbours[port].node != neighbour) {
+        port++;
     }
     return port;
 }
@@ -70,10 +69,12 @@ static void *start(const struct setup *setup, const char *solver, struct meter *
         .copies = count_copies(plan),
         .caches = caches_new(setup),
         .routers = NEW_ARRAY(struct pdr_enc *, topology->node_count),
+        .uplinks = NEW_ARRAY(struct step, topology->node_count),
         .steps = NEW_ARRAY(struct step, topology->node_count),
     };
     plan_release(plan);
     for (uint32_t v = 0; v < topology->node_count; v++) {
+        net->uplinks[v].node = NO_ID;
         if (net->caches[v]) {
             net->routers[v] =
                 must_exist(pdr_enc_new(net->caches[v], strategy, client_port(topology, v) + 1));
@@ -91,15 +92,28 @@ static void stop(void *state)
     caches_free(net->setup, net->caches);
     pdr_cache_free(net->copies);
     free(net->routers);
+    free(net->uplinks);
     free(net->steps);
     free(net);
+}
+
+/* `below` is the neighbour that the request comes from, or NO_ID for a client. */
+static uint32_t arrival_port(struct enc_network *net, uint32_t node, uint32_t below)
+{
+    const struct topology *topology = net->setup->network->topology;
+    if (below == NO_ID) {
+        return client_port(topology, node);
+    }
+    if (net->uplinks[below].node != node) {
+        net->uplinks[below] = (struct step){node, port_toward(topology, node, below)};
+    }
+    return net->uplinks[below].port;
 }
 
 /* Meters the request, and returns the field that its content starts with. */
 static struct pdr_enc_field fetch(struct enc_network *net, const struct request *request,
                                   uint32_t *step_count)
 {
-    const struct topology *topology = net->setup->network->topology;
     const struct path_tree *tree = request->to_origin;
     struct pdr_enc_field field;
     for (uint32_t node = request->router, below = NO_ID; below != tree->root;
@@ -107,8 +121,7 @@ static struct pdr_enc_field fetch(struct enc_network *net, const struct request 
         if (!net->routers[node]) {
             continue;
         }
-        uint32_t port =
-            below == NO_ID ? client_port(topology, node) : port_toward(topology, node, below);
+        uint32_t port = arrival_port(net, node, below);
         if (cache_has_short_copy(net->caches[node], request) &&
             !cache_serves(net->caches[node], request)) {
             pdr_cache_remove(net->caches[node], request->key);
@@ -140,7 +153,13 @@ static void serve(void *state, const struct request *request)
 
 static void prefetch(void *state, const struct request *requests, size_t count)
 {
-    caches_prefetch(((struct enc_network *)state)->caches, requests, count, false);
+    const struct enc_network *net = state;
+    caches_prefetch(net->caches, requests, count, false);
+    struct pdr_lookup lookups[BURST];
+    for (size_t i = 0; i < count; i++) {
+        lookups[i] = (struct pdr_lookup){net->copies, requests[i].key};
+    }
+    pdr_cache_prefetch(lookups, count, false);
 }
 
 static void *start_lcd(const struct setup *setup, const char *solver, struct meter *meter,

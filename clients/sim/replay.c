@@ -14,7 +14,6 @@
 
 enum {
     BATCH_REQUESTS = 4096,
-    BURST = 32, /* requests whose memory is prefetched together */
     BATCH_TEXT = 256 << 10,
 };
 

@@ -26,6 +26,10 @@ struct setup {
     double rare_weight;            /* of a name too rare for a long trace's demand to keep */
 };
 
+enum {
+    BURST = 32 /* the most requests whose memory is prefetched together */
+};
+
 struct strategy {
     const char *name;
     const char *help;
