@@ -263,8 +263,7 @@ static inline void close_hole(struct pdr_cache *cache, uint32_t hole)
 }
 
 /* Evicts until at most `limit` is used. Returns the one hole in the array, for a new item. */
-__attribute__((always_inline)) static inline uint32_t evict_down_to(struct pdr_cache *cache,
-                                                                    uint64_t limit)
+static inline uint32_t evict_down_to(struct pdr_cache *cache, uint64_t limit)
 {
     uint32_t hole = cache->count + 1;
     while (cache->used > limit) {
@@ -335,7 +334,28 @@ const struct pdr_item *pdr_cache_peek(const struct pdr_cache *cache, uint64_t ke
     return index ? &cache->entries[index].item : NULL;
 }
 
-bool pdr_cache_put(struct pdr_cache *cache, struct pdr_item item)
+/* The usual case, made short: in a full ring, a new item takes the entry of one as large. */
+static inline bool replace_oldest(struct pdr_cache *restrict cache, const struct pdr_item *item)
+{
+    struct entry *entries = cache->entries;
+    uint32_t oldest = entries[0].newer;
+    if (oldest == 0 || cache->used != cache->options.capacity ||
+        entries[oldest].item.size != item->size || chain_start(cache, item->key) != 0) {
+        return false;
+    }
+    if (cache->options.evicted) {
+        cache->options.evicted(cache->options.data, &entries[oldest].item);
+    }
+    ring_remove(entries, oldest);
+    ring_add_newest(entries, oldest);
+    chain_remove(cache, oldest);
+    entries[oldest].item = *item;
+    chain_add(cache, oldest);
+    return true;
+}
+
+__attribute__((noinline)) static bool make_room_and_put(struct pdr_cache *cache,
+                                                        struct pdr_item item)
 {
     if (!can_hold(cache, item.size)) {
         return false;
@@ -348,6 +368,11 @@ bool pdr_cache_put(struct pdr_cache *cache, struct pdr_item item)
     }
     attach(cache, evict_down_to(cache, cache->options.capacity - item.size), item, score);
     return true;
+}
+
+bool pdr_cache_put(struct pdr_cache *cache, struct pdr_item item)
+{
+    return replace_oldest(cache, &item) || make_room_and_put(cache, item);
 }
 
 bool pdr_cache_remove(struct pdr_cache *cache, uint64_t key)
