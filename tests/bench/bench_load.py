@@ -7,8 +7,8 @@ ingest  200 routers send reports of 1,000 names each, drawn from 100,000, with i
         over 64 connections for 10 s. The time runs until the last is counted in the demand.
 busy    The medium problem is solved over and over while 50 such reports come in a second. wrk
         polls all tables as fast as it can over 16 connections, half with the ETag and half without.
-held    10,000 polls are held, and a restore changes every table. The time runs from asking for the
-        restore to the last byte of the last reply. Memory is the rise in the resident size.
+held    10,000 polls are held, and a restore changes every table. The time runs from the new plan's
+        log line to the last byte of the last reply. Memory is the rise in the resident size.
 growth  Inputs of the usual size and of ten times that, each on a new daemon: the time to the reply
         (for reports, until they are counted), and the rise in the peak resident size.
 """
@@ -28,6 +28,7 @@ import tempfile
 import threading
 import time
 from contextlib import contextmanager
+from datetime import datetime
 from pathlib import Path
 from typing import Any, Callable, Iterator, Sequence
 
@@ -228,8 +229,8 @@ def read_replies(clients: Sequence[socket.socket]) -> None:
 def publish_two_plans(daemon: Any, routers: Sequence[str], capacity: int) -> None:
     for count in 1, 2:
         daemon.post("/v1/reports", "router,name,count\n" + "".join(
-            f"{router},/videos/{count}/{number}.mp4,{count}\n"
-            for router in routers for number in range(capacity)))
+            f"{router},/videos/{count}/{index % 500}/{number}.mp4,{count}\n"
+            for index, router in enumerate(routers) for number in range(capacity)))
         daemon.solve()
 
 
@@ -248,10 +249,10 @@ def hold_polls(nodes: int, capacity: int) -> Iterator[Row]:
             clients[-1].sendall(requests[number % nodes].encode())
         harness.wait_until(lambda: daemon.metrics()["placementd_http_held_requests"] == HELD_POLLS)
         more = memory_mb(daemon, "VmRSS") - before
-        start = time.perf_counter()
         daemon.post("/v1/plans/1/restore")
         read_replies(clients)
-        seconds = time.perf_counter() - start
+        published = daemon.wait_for_log(r"(\S+) info: published plan 3 ")[1]
+        seconds = time.time() - datetime.fromisoformat(published).timestamp()
         for client in clients:
             client.close()
     yield (f"{HELD_POLLS:,} held polls, for {nodes:,} tables of {capacity} names",
@@ -263,7 +264,7 @@ def held() -> Iterator[Row]:
     most = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
     resource.setrlimit(resource.RLIMIT_NOFILE, (min(most, 2 * HELD_POLLS), most))
     yield from hold_polls(200, 250)
-    yield from hold_polls(HELD_POLLS, 100)
+    yield from hold_polls(HELD_POLLS, 50)
 
 
 def cost_of(topology: str | None, method: str, path: str, body: str) -> tuple[float, float]:

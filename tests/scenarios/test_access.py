@@ -3,12 +3,11 @@ import concurrent.futures
 import re
 import signal
 import ssl
-import subprocess
 
 import pytest
 
 from described import checked, detail, operations, with_plan
-from harness import run_placementd, wait_until
+from harness import make_certificate, run_placementd, wait_until
 
 ADMIN, READER, R1, R2 = (f"{word}-0123456789abcdef" for word in ("admin", "read", "r1", "r2"))
 TOKENS = f"# Who may.\nadmin {ADMIN}\nread-only {READER}\nrouter {R1} r1\nrouter {R2} r2\n"
@@ -30,15 +29,6 @@ def reload(daemon):
     before = len(daemon.log)
     daemon.signal(signal.SIGHUP)
     return wait_until(lambda: re.search(".*token.*", daemon.log[before:]), "the reload")[0]
-
-
-def make_certificate(folder):
-    folder.mkdir(exist_ok=True)
-    subprocess.run(["openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt",
-                    "ec_paramgen_curve:P-256", "-nodes", "-days", "2", "-subj", "/CN=placementd",
-                    "-addext", "subjectAltName=IP:127.0.0.1", "-keyout", "key.pem", "-out",
-                    "cert.pem"], cwd=folder, check=True, capture_output=True)
-    return folder / "cert.pem", folder / "key.pem"
 
 
 def test_every_route_admits_the_roles_that_it_is_described_with(start_daemon, token_file):
