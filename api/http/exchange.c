@@ -176,6 +176,7 @@ static enum MHD_Result take_head(struct exchange *exchange, const char *method)
     exchange->heard_ms = exchange->connection->since_ms = uv_now(exchange->server->loop);
     exchange->reply = admit(exchange, method, declared);
     if (!exchange->reply) {
+        request->body_max = exchange->route->body_max;
         buffer_reserve(&request->body, declared)[0] = '\0';
         return MHD_YES;
     }

@@ -30,10 +30,10 @@ static bool resolve(const char *host, const char *port, struct listen_address *a
     }
     /* Of a name with both kinds of address, such as localhost, every client can reach IPv4. */
     const struct addrinfo *chosen = found;
-    while (chosen && chosen->ai_family != AF_INET) {
-        chosen = chosen->ai_next;
+    for (const struct addrinfo *other = found->ai_next; other && chosen->ai_family != AF_INET;
+         other = other->ai_next) {
+        chosen = other->ai_family == AF_INET ? other : chosen;
     }
-    chosen = chosen ? chosen : found;
     address->length = chosen->ai_addrlen;
     memcpy(&address->socket, chosen->ai_addr, chosen->ai_addrlen);
     freeaddrinfo(found);

@@ -14,6 +14,7 @@ struct http_request {
     void *context; /* the server's */
     struct url url;
     struct buffer body; /* never NULL data; the handler may free it early, from any thread */
+    size_t body_max;    /* the route's */
     bool retried;       /* by http_retry() */
 
     /* The handler's own. `free_data`, if set, is called on it when the request is over. */

@@ -16,7 +16,7 @@ enum {
     CONNECTION_MEMORY = 10 << 10,
     EXCESS_CONNECTIONS = 64, /* accepted past the limit, to be told of it */
     OTHER_DESCRIPTORS = 64,  /* for the rest of the process */
-    TICK_MS = 250,
+    TICK_MS = 500,
     FLUSH_MS = 1000, /* for the last replies to leave, when stopping */
 };
 

@@ -39,11 +39,22 @@ void parse_body(struct http_request *request, http_task *parse, http_handler *pa
     http_offload(request, lane, parse, parsed);
 }
 
+struct source *open_body(const struct http_request *request)
+{
+    return source_from_memory(request->body.data, request->body.length, request->body_max);
+}
+
+bool read_json_body(struct http_request *request, size_t memory_limit, struct error *err)
+{
+    struct source *source = open_body(request);
+    json_t *json = call_of(request)->json = json_read(source, memory_limit, err);
+    source_close(source);
+    return json && json_expect(json, JSON_OBJECT, "the body", err);
+}
+
 bool parse_json_object(struct http_request *request, struct error *err)
 {
-    struct call *call = call_of(request);
-    call->json = json_parse(request->body.data, request->body.length, JSON_MEMORY_SMALL, err);
-    return call->json && json_expect(call->json, JSON_OBJECT, "the body", err);
+    return read_json_body(request, JSON_MEMORY_SMALL, err);
 }
 
 /* If the store is away, the state at hand is the one to serve. */

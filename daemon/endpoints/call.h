@@ -6,6 +6,7 @@
 
 #include "api/http/cache.h"
 #include "api/http/server.h"
+#include "api/text/source.h"
 #include "daemon/controller/controller.h"
 
 enum lane_name {
@@ -64,7 +65,11 @@ static inline const char *path_argument(const struct http_request *request)
 
 /* Parses the body with `parse` off the loop, and then goes on with `parsed`. */
 void parse_body(struct http_request *request, http_task *parse, http_handler *parsed);
-/* For parse_body(): a JSON object, into the call's `json`. */
+/* The body as text, within the route's limit. Close it with source_close(). */
+struct source *open_body(const struct http_request *request);
+/* A JSON object, into the call's `json`. `memory_limit` is as for json_read(). */
+bool read_json_body(struct http_request *request, size_t memory_limit, struct error *err);
+/* The same for parse_body(), with a limit that suits a patch or a status. */
 bool parse_json_object(struct http_request *request, struct error *err);
 
 /*

@@ -32,7 +32,7 @@ static bool parse_report(struct http_request *request, struct error *err)
     if (call->idempotency.key) {
         call->idempotency.digest = hash_bytes(body->data, body->length, 0);
     }
-    struct source *source = source_from_memory(body->data, body->length, BODY_REPORT_MAX);
+    struct source *source = open_body(request);
     call->report = router ? report_read(source, router, &call->warnings, err)
                           : report_read_bulk(source, call->topology, &call->warnings, err);
     source_close(source);

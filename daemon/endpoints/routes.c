@@ -1,5 +1,13 @@
 #include "daemon/endpoints/routes.h"
 
+/* The most that a body may have, as sent and once unpacked. */
+enum {
+    BODY_STATUS_MAX = 64 << 10,
+    BODY_PATCH_MAX = 4 << 20,
+    BODY_TOPOLOGY_MAX = 64 << 20,
+    BODY_REPORT_MAX = 256 << 20,
+};
+
 /* A test compares this table with openapi.yaml. */
 const struct http_route routes[] = {
     {"GET", "/v1/routers/{id}/table", get_table, ACCESS_ROUTER_READ, 0, NULL},

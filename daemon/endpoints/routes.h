@@ -3,14 +3,6 @@
 
 #include "api/http/server.h"
 
-/* The most that a body may have, as sent and once unpacked. */
-enum {
-    BODY_STATUS_MAX = 64 << 10,
-    BODY_PATCH_MAX = 4 << 20,
-    BODY_TOPOLOGY_MAX = 64 << 20,
-    BODY_REPORT_MAX = 256 << 20,
-};
-
 extern const struct http_route routes[];
 extern const size_t route_count;
 

@@ -6,6 +6,10 @@
 #include "daemon/endpoints/call.h"
 #include "daemon/endpoints/routes.h"
 
+enum {
+    PATCHES_MAX = 100 /* each copies the topology */
+};
+
 static bool read_topology(struct call *call, struct error *err)
 {
     json_t *document = NULL;
@@ -31,9 +35,6 @@ static bool patch_one_router(struct call *call, const char *id, json_t *patch, s
 
 static bool patch_routers(struct call *call, struct error *err)
 {
-    enum {
-        PATCHES_MAX = 100 /* each copies the topology */
-    };
     json_t *patches = NULL;
     if (!json_get_object(call->json, "routers", &patches, err)) {
         return false;
@@ -57,8 +58,7 @@ static bool check_fields(const json_t *body, struct error *err)
     static const char *const fields[] = {"dry_run", "policy", "topology", "routers", NULL};
     bool dry_run = false;
     json_t *policy = NULL;
-    if (!json_expect(body, JSON_OBJECT, "the body", err) || !json_only(body, fields, err) ||
-        !json_get_bool(body, "dry_run", &dry_run, err) ||
+    if (!json_only(body, fields, err) || !json_get_bool(body, "dry_run", &dry_run, err) ||
         !json_get_object(body, "policy", &policy, err)) {
         return false;
     }
@@ -76,9 +76,8 @@ static bool check_fields(const json_t *body, struct error *err)
 static bool parse_solve(struct http_request *request, struct error *err)
 {
     struct call *call = call_of(request);
-    call->json = json_parse(request->body.data, request->body.length, JSON_MEMORY_LARGE, err);
-    return call->json && check_fields(call->json, err) && read_topology(call, err) &&
-           patch_routers(call, err);
+    return read_json_body(request, JSON_MEMORY_LARGE, err) && check_fields(call->json, err) &&
+           read_topology(call, err) && patch_routers(call, err);
 }
 
 static bool write_dry_run(struct http_request *request, struct error *err)

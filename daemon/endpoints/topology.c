@@ -85,8 +85,7 @@ static bool parse_topology(struct http_request *request, struct error *err)
         }
     }
     struct call *call = call_of(request);
-    struct source *source =
-        source_from_memory(request->body.data, request->body.length, BODY_TOPOLOGY_MAX);
+    struct source *source = open_body(request);
     call->topology = topology_read(source, &options, &call->warnings, err);
     source_close(source);
     buffer_free(&request->body);

@@ -44,7 +44,8 @@ NGINX_CONFIGURATION = """
 daemon off; master_process off; pid nginx.pid; error_log stderr;
 events {{ worker_connections 1024; }}
 http {{
-    access_log off; sendfile on; tcp_nopush on; open_file_cache max=10; keepalive_requests 100000000;
+    access_log off; sendfile on; tcp_nopush on; open_file_cache max=10;
+    keepalive_requests 100000000;
     client_body_temp_path t; proxy_temp_path t; fastcgi_temp_path t; uwsgi_temp_path t;
     scgi_temp_path t;
     server {{ listen 127.0.0.1:{port}; root .; default_type application/json; }}
@@ -91,8 +92,8 @@ def wrk(port: int, requests: Sequence[str], connections: int, seconds: int) -> A
         file.flush()
         done = subprocess.run(
             ["wrk", "-t1", f"-c{connections}", f"-d{seconds}s", "--timeout", "30s", "-s",
-             str(Path(__file__).with_name("load.lua")), f"http://127.0.0.1:{port}", "--", file.name],
-            check=True, capture_output=True, text=True)
+             str(Path(__file__).with_name("load.lua")), f"http://127.0.0.1:{port}", "--",
+             file.name], check=True, capture_output=True, text=True)
     result = json.loads(done.stdout.splitlines()[-1])
     if result["failures"] or not result["requests"]:
         sys.exit(f"wrk's requests failed:\n{done.stdout}")

@@ -101,6 +101,8 @@ def test_dry_runs_change_nothing(daemon):
     assert roomy["metrics"]["mean_cost"] == 0
     grown = daemon.solve(dry_run=True, routers={"r1": {"capacity": 2}})
     assert grown["diff"] == {"r1": {"add": ["/d"], "remove": []}}
+    down = daemon.solve(dry_run=True, routers={"r1": {"state": "down"}})
+    assert down["placement"]["r2"] == ["/a"]
 
     for bad, named in [({"dryrun": True}, "dryrun"), ({"dry_run": "yes"}, "dry_run"),
                        ({"policy": {"seed": 2}}, "dry_run"),

@@ -31,6 +31,7 @@ def test_small_bodies_that_would_grow_large(start_daemon):
     daemon = with_topology(start_daemon())
     packed = gzip.compress(b" " * (1 << 20)) * 65
     assert "limit" in detail(daemon.put("/v1/topology", packed, expect=413))
+    packed = gzip.compress(b" " * (5 << 20))
     assert "limit" in detail(daemon.patch("/v1/policy", packed, expect=413))
     assert "32" in detail(daemon.patch("/v1/policy", "[" * 10000, expect=413))
     assert "memory" in detail(daemon.patch("/v1/policy", "[" + "{}," * 10**6 + "{}]", expect=413))
@@ -45,5 +46,5 @@ def test_ten_thousand_nodes_work_and_the_limit_is_named(start_daemon):
     daemon.report("r2", {"/a": 1})
     assert daemon.solve()["metrics"]["mean_cost"] == 1
     assert daemon.get("/v1/routers/r9/routes").json["peers"]["r1"]["cost"] == 8
-    refused = daemon.put("/v1/topology", line_topology(20000), expect=(413, 422))
+    refused = daemon.put("/v1/topology", line_topology(20000), expect=413)
     assert "20000" in detail(refused).replace(",", "")

@@ -28,7 +28,13 @@ static void a_target_is_split_before_it_is_decoded(void **state)
 static void bad_targets_are_refused(void **state)
 {
     (void)state;
-    char targets[][40] = {"", "*", "/%", "/%4", "/a%00b", "/?a=%zz", "/1/2/3/4/5/6/7/8/9",
+    char targets[][40] = {"",
+                          "*",
+                          "/%",
+                          "/%4",
+                          "/a%00b",
+                          "/?a=%zz",
+                          "/1/2/3/4/5/6/7/8/9",
                           "/?a&a&a&a&a&a&a&a&a&a&a&a&a&a&a&a&a"};
     for (size_t i = 0; i < LENGTH_OF(targets); i++) {
         struct url url;
@@ -41,8 +47,9 @@ static void only_literal_loopback_hosts_count(void **state)
 {
     (void)state;
     const char *ours[] = {"localhost", "LOCALHOST:80", "127.0.0.1:7430", "127.9.9.9", "[::1]:1"};
-    const char *others[] = {"",     "localhost.example", "127.0.0.1.example", "128.0.0.1", "0.0.0.0",
-                            "[::1", "[::1]x",            "localhost:80@x",    "[::]"};
+    const char *others[] = {"",          "localhost.example", "127.0.0.1.example",
+                            "128.0.0.1", "0.0.0.0",           "[::1",
+                            "[::1]x",    "localhost:80@x",    "[::]"};
     for (size_t i = 0; i < LENGTH_OF(ours); i++) {
         assert_true(host_is_loopback(ours[i]));
     }

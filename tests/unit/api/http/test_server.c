@@ -92,7 +92,8 @@ static int client_saying(const char *text)
 {
     struct listen_address address;
     struct error err;
-    assert_true(listen_address_parse(strrchr(http_server_url(the.server), '/') + 1, &address, &err));
+    assert_true(
+        listen_address_parse(strrchr(http_server_url(the.server), '/') + 1, &address, &err));
     int client = the.clients[the.client_count++] = socket(AF_INET, SOCK_STREAM, 0);
     assert_int_equal(connect(client, (struct sockaddr *)&address.socket, address.length), 0);
     say(client, text);
