@@ -31,6 +31,7 @@ enum flag_type {
 };
 
 /* A group of flags is an array that ends with a zeroed row. */
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): the order is for writing rows */
 struct flag {
     const char *name; /* without the dashes */
     enum flag_type type;

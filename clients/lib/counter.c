@@ -53,7 +53,7 @@ static void tallies_free(struct tallies *tallies)
 static void tallies_add(struct tallies *tallies, const char *name, size_t length, struct tally more)
 {
     uint32_t id = names_intern(tallies->names, name, length);
-    if (id == tallies->list.count) {
+    if (id >= tallies->list.count) {
         VECTOR_PUSH(&tallies->list, (struct tally){0});
         tallies->text_bytes += length;
     }

@@ -29,13 +29,14 @@ bool state_unwrap(struct bytes_reader *in, const char *router, struct error *err
     }
     in->at += MAGIC_LENGTH;
     in->left -= MAGIC_LENGTH;
-    if (bytes_get_number(in) > STATE_FORMAT) {
+    uint64_t format = bytes_get_number(in);
+    if (format > STATE_FORMAT) {
         return error_set(err, ERROR_CONFLICT, "a newer release wrote it; upgrade, or remove it");
     }
     size_t length;
     const char *owner = bytes_get_text(in, &length);
     uint64_t checksum = bytes_get_number(in);
-    if (in->failed || checksum != hash_bytes(in->at, in->left, 0)) {
+    if (format == 0 || in->failed || checksum != hash_bytes(in->at, in->left, 0)) {
         return error_set(err, ERROR_SYNTAX, "it is damaged");
     }
     return (length == strlen(router) && memcmp(owner, router, length) == 0) ||

@@ -20,7 +20,7 @@ import ssl
 import subprocess
 import threading
 from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from harness import PATIENCE_S, SANITIZER_REPORT, free_port, wait_until
 
@@ -79,7 +79,7 @@ class OriginHandler(socketserver.StreamRequestHandler):
         with contextlib.suppress(OSError):
             while line := self.rfile.readline():
                 method, path, _ = line.split(b" ")
-                self.answer(method, path, http.client.parse_headers(self.rfile))
+                self.answer(method, path, http.client.parse_headers(cast(Any, self.rfile)))
 
     def answer(self, method: bytes, path: bytes, headers: http.client.HTTPMessage) -> None:
         with self.server.lock:

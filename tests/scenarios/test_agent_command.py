@@ -86,8 +86,9 @@ def test_names_come_from_standard_input_until_it_ends(bin_dir, tmp_path):
             wait_until(lambda: controller.counts()["/a"] == 2)
         assert agent.wait() == 0
         assert "lines not counted: 2" in agent.log
-        if "kept for the next start" not in agent.log:
-            assert controller.counts() == {"/a": 2, "/c": 1}
+        agent.start("--command", "true", "--state-dir", tmp_path / "state")
+        agent.wait_for_log("without --names")
+        wait_until(lambda: controller.counts() == {"/a": 2, "/c": 1}, "the last line")
         assert controller.sizes() == {"/a": 1200}
 
 

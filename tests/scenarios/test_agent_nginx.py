@@ -247,6 +247,19 @@ def test_a_plan_that_nginx_cannot_express_is_applied_as_far_as_it_goes(cache, co
     assert cache.stored() == {b"/fine"}
 
 
+def test_an_nginx_with_other_sites_can_include_the_cache(make_cache, controller, tmp_path):
+    cache, port = make_cache(), free_port()
+    main = cache.folder / "nginx.conf"
+    main.write_text(main.read_text().rstrip("}\n") + f"""
+        gzip on; gzip_types *; gzip_min_length 1;
+        server {{ listen 127.0.0.1:{port}; return 200 another; }} }}""")
+    cache.start("--reload-command", f"kill -HUP $(cat {cache.folder}/nginx.pid)")
+    controller.fill(["/a"])
+    answer = ask(cache.port, b"/a", Accept_Encoding="gzip")
+    assert (answer.headers["X-Placement-Cache"], answer.body) == ("HIT", body_of(b"/a"))
+    assert ask(port, b"/a").body == b"another"
+
+
 def test_prefixes_choose_among_origins(make_cache, origin):
     with Origin() as video, Origin() as live:
         cache = make_cache("--origin", f"/v.d/={video.url}", "--origin", f"/v.d/live={live.url}",
@@ -306,6 +319,7 @@ def test_check_names_each_fault(make_cache, agent, start_daemon, tmp_path):
     (["--origin", "127.0.0.1:1", "--listen", "80; x"], "neither a port"),
     (["--origin", "127.0.0.1:1", "--listen", "8081"], "a port of their own"),
     (["--origin", "127.0.0.1:1", "--control", "0.0.0.0:9000"], "not on loopback"),
+    (["--origin", "127.0.0.1:1", "--user", "daemon"], "who cannot enter"),
     (["--origin", "127.0.0.1:1", "--cache-dir", "$x"], "would misread"),
 ])
 def test_configure_refuses_bad_settings_and_writes_nothing(agent, tmp_path, flags, cause):
@@ -314,10 +328,10 @@ def test_configure_refuses_bad_settings_and_writes_nothing(agent, tmp_path, flag
 
 
 def test_configure_leaves_anothers_files_and_the_table_alone(agent, cache, controller, tmp_path):
+    settings = "--origin", "127.0.0.1:1", "--user", "root"
     (tmp_path / "nginx.conf").write_text("mine")
-    assert "left alone" in agent("configure", "--nginx-dir", tmp_path, "--origin", "127.0.0.1:1",
-                                 status=1)
+    assert "left alone" in agent("configure", "--nginx-dir", tmp_path, *settings, status=1)
     assert (tmp_path / "nginx.conf").read_text() == "mine"
     controller.fill(["/a"])
-    agent("configure", "--nginx-dir", cache.folder, "--origin", "127.0.0.1:1", status=0)
+    agent("configure", "--nginx-dir", cache.folder, *settings, status=0)
     assert "here=/a" in (cache.folder / "table.conf").read_text()

@@ -3,8 +3,10 @@ import collections
 import contextlib
 import itertools
 import os
+import pathlib
 import random
 import signal
+import subprocess
 import threading
 
 import pytest
@@ -247,3 +249,13 @@ def test_an_automatic_dynamic_share_takes_what_no_plan_foresees(network):
     answers = [ask(cache.port, b"/unforeseen") for _ in range(2)]
     assert [answer.headers["X-Placement-Cache"] for answer in answers] == ["MISS", "HIT"]
     assert answers[1].body == body_of(b"/unforeseen")
+
+
+def test_the_demo_shows_the_load_falling_and_leaves_nothing(tmp_path):
+    demo = pathlib.Path(__file__).resolve().parents[2] / "tools" / "demo-nginx"
+    output = subprocess.check_output([demo, "--rounds", "2", "--requests", "1000"], text=True,
+                                     env=os.environ | {"TMPDIR": str(tmp_path)}, timeout=200)
+    before, after = (int(line.split()[3]) for line in output.splitlines() if "%" in line)
+    assert before == 1000 and after < 800
+    assert not list(tmp_path.iterdir())
+    assert subprocess.run(["pgrep", "-f", tmp_path]).returncode == 1

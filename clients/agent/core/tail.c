@@ -11,6 +11,7 @@
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <math.h>
 #include <poll.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -44,6 +45,8 @@ struct cursor {
 
 struct tail {
     char *path;
+    char *folder;
+    double opened;
     line_handler *handle;
     void *data;
     VECTOR(struct cursor) cursors;
@@ -131,7 +134,6 @@ static struct position start_of(uint64_t inode)
 struct candidate {
     int fd; /* -1 once it is followed */
     struct stat file;
-    bool copy; /* of a file that is followed, so its lines are no news */
 };
 
 typedef VECTOR(struct candidate) candidate_list;
@@ -148,8 +150,7 @@ static candidate_list open_candidates(const struct tail *tail)
 {
     candidate_list found = {0};
     const char *slash = strrchr(tail->path, '/');
-    char *folder = slash ? mem_text(tail->path, slash + 1 - tail->path) : mem_string(".");
-    DIR *entries = opendir(folder);
+    DIR *entries = opendir(tail->folder);
     for (const struct dirent *entry; entries && (entry = readdir(entries));) {
         if (is_log_or_rotation(entry->d_name, slash ? slash + 1 : tail->path)) {
             struct candidate next = {
@@ -165,7 +166,6 @@ static candidate_list open_candidates(const struct tail *tail)
     if (entries) {
         closedir(entries);
     }
-    free(folder);
     return found;
 }
 
@@ -182,7 +182,6 @@ static void recover(struct tail *tail, candidate_list *candidates, struct positi
     for (size_t i = 0; i < candidates->count; i++) {
         struct candidate *candidate = &candidates->items[i];
         if (candidate->fd >= 0 && has_position(candidate->fd, &at)) {
-            candidate->copy = true;
             best = !best || candidate->file.st_ino == at.inode ? candidate : best;
         }
     }
@@ -195,20 +194,53 @@ static void recover(struct tail *tail, candidate_list *candidates, struct positi
     }
 }
 
-/* Follows from their start the files that came and were written after `since`; closes the rest. */
+static bool written_since(const struct stat *file, double since)
+{
+    double time = (double)file->st_mtim.tv_sec + 1e-9 * (double)file->st_mtim.tv_nsec;
+    return time >= since - FILE_TIME_SLACK_S;
+}
+
+/* Of a followed file as it is, or as it was before a truncation that is yet to be noticed. */
+static bool is_copy(const struct tail *tail, const struct candidate *candidate)
+{
+    uint64_t size = candidate->file.st_size;
+    uint64_t head = hash_head(candidate->fd, size);
+    for (size_t i = 0; i < tail->cursors.count; i++) {
+        const struct cursor *cursor = &tail->cursors.items[i];
+        if (hash_head(cursor->fd, size) == head || has_position(candidate->fd, &cursor->at)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Follows from their start the files with lines of their own after `since`; closes the rest. */
 static void adopt_newer(struct tail *tail, candidate_list *candidates, double since, double now)
 {
     for (size_t i = 0; i < candidates->count; i++) {
         struct candidate *candidate = &candidates->items[i];
-        struct timespec time = candidate->file.st_mtim;
-        bool newer = (double)time.tv_sec + 1e-9 * (double)time.tv_nsec >= since - FILE_TIME_SLACK_S;
-        if (candidate->fd >= 0 && newer && !candidate->copy) {
+        if (candidate->fd >= 0 && written_since(&candidate->file, since) &&
+            !is_copy(tail, candidate)) {
             follow(tail, candidate, start_of(0), now);
         } else if (candidate->fd >= 0) {
             close(candidate->fd);
         }
     }
     free(candidates->items);
+}
+
+/* Lines may be written and rotated away between two looks. True if it found such a file. A retired
+ * one is too old to be found again. */
+static bool adopt_unseen(struct tail *tail, double now)
+{
+    double since = fmax(now - RETIRE_AFTER_S / 2, tail->opened);
+    size_t before = tail->cursors.count;
+    struct stat folder;
+    if (stat(tail->folder, &folder) == 0 && written_since(&folder, since)) {
+        candidate_list candidates = open_candidates(tail);
+        adopt_newer(tail, &candidates, since, now);
+    }
+    return tail->cursors.count > before;
 }
 
 /* Follows whatever now has the log's name, if that is new. `current` learns what it is. */
@@ -246,7 +278,7 @@ static void find_truncated(struct tail *tail, size_t index, double now)
     tail->cursors.items[index].at = start_of(lost.inode);
     candidate_list candidates = open_candidates(tail);
     recover(tail, &candidates, lost, now);
-    adopt_newer(tail, &candidates, 1e300, now);
+    adopt_newer(tail, &candidates, INFINITY, now);
 }
 
 /* True if it got anywhere. */
@@ -301,6 +333,7 @@ enum tail_result tail_read(struct tail *tail, double now, struct error *err)
     for (size_t i = 0; i < tail->cursors.count; i++) {
         more |= read_file(tail, i, now);
     }
+    more = more || adopt_unseen(tail, now);
     retire_rotated(tail, &current, now);
     return more ? TAIL_MORE : ok ? TAIL_CAUGHT_UP : TAIL_FAILED;
 }
@@ -372,6 +405,9 @@ struct tail *tail_open(const char *path, struct span bookmark, line_handler *han
     struct tail *tail = NEW(struct tail);
     bool standard = strcmp(path, "-") == 0;
     tail->path = mem_string(standard ? "standard input" : path);
+    const char *slash = strrchr(path, '/');
+    tail->folder = slash ? mem_text(path, slash + 1 - path) : mem_string(".");
+    tail->opened = now;
     tail->handle = handle;
     tail->data = data;
     tail->pipe_fd = standard ? STDIN_FILENO : -1;
@@ -391,5 +427,6 @@ void tail_close(struct tail *tail)
     }
     free(tail->cursors.items);
     free(tail->path);
+    free(tail->folder);
     free(tail);
 }

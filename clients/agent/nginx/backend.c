@@ -247,8 +247,7 @@ static bool take_bytes(const struct args *args, const char *flag, uint64_t *byte
            error_set(err, ERROR_USAGE, "--%s: %s", flag, err->message);
 }
 
-static bool run(struct backend *backend, struct pace pace,
-                struct error *err)
+static bool run(struct backend *backend, struct pace pace, struct error *err)
 {
     if (!load(backend, err) ||
         !(backend->intake = intake_start(&backend->agent, backend->setup.access_log,

@@ -2,6 +2,7 @@
 
 #include <assert.h>
 #include <pwd.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "clients/agent/nginx/access_log.h"
@@ -77,7 +78,7 @@ static void fill_in(struct buffer *out, const char *template, const struct blank
 struct parts {
     struct setup setup;
     const char *purge_module;
-    struct buffer user, workers, listen, peer_timeout, origins, proxy, includes;
+    struct buffer user, workers, reload_grace, listen, peer_timeout, origins, proxy, includes;
 };
 
 static bool take_path(struct parts *parts, const struct args *args, const char *flag,
@@ -151,6 +152,26 @@ static bool take_ports(struct parts *parts, const struct args *args, struct erro
     return ok;
 }
 
+/* nginx would start without a word, and answer 500 for whatever it should store. Only a directory
+ * that is closed to all but its owner is sure to be in the way, since groups and ACLs may let in.
+ */
+static bool check_reachable(const char *cache_dir, const struct passwd *user, struct error *err)
+{
+    char *path = mem_string(cache_dir);
+    bool ok = true;
+    for (char *slash; ok && user->pw_uid != 0 && (slash = strrchr(path, '/')); *slash = '\0') {
+        struct stat folder;
+        ok = stat(path, &folder) != 0 || folder.st_uid == user->pw_uid ||
+             (folder.st_mode & (S_IXGRP | S_IXOTH)) ||
+             error_set(err, ERROR_INVALID,
+                       "nginx's workers run as %s, who cannot enter %s; give another --cache-dir "
+                       "or --user",
+                       user->pw_name, path);
+    }
+    free(path);
+    return ok;
+}
+
 /* Only an nginx that root starts can change its workers' user. */
 static bool take_user(struct parts *parts, const struct args *args, struct error *err)
 {
@@ -162,14 +183,17 @@ static bool take_user(struct parts *parts, const struct args *args, struct error
         syntax_write_escaped(&parts->user, user, false);
         buffer_puts(&parts->user, "\";");
     }
-    return !user || getpwnam(user) ||
-           error_set(err, ERROR_INVALID, "there is no user \"%s\"; give --user", user);
+    const struct passwd *account = user ? getpwnam(user) : NULL;
+    return account ? check_reachable(parts->setup.cache_dir, account, err)
+                   : !user || error_set(err, ERROR_INVALID, "there is no user \"%s\"; give --user",
+                                        user);
 }
 
 static bool take_proxying(struct parts *parts, const struct args *args, struct error *err)
 {
     int64_t workers = args_integer(args, "workers");
     buffer_printf(&parts->workers, workers > 0 ? "%d" : "auto", (int)workers);
+    buffer_printf(&parts->reload_grace, "%d", (int)args_integer(args, "reload-grace"));
     buffer_printf(&parts->peer_timeout, "%.0fms", 1000 * args_real(args, "peer-timeout"));
     buffer_printf(&parts->proxy, "%s    proxy_cache_valid 200 %ds;", proxy_settings,
                   (int)args_integer(args, "default-ttl"));
@@ -227,6 +251,7 @@ static bool write_file(struct parts *parts, const struct args *args, const char 
         {"LISTEN", parts->listen.data},
         {"USER", parts->user.data},
         {"WORKERS", parts->workers.data},
+        {"RELOAD_GRACE", parts->reload_grace.data},
         {"PEER_TIMEOUT", parts->peer_timeout.data},
         {"ORIGINS", parts->origins.data},
         {"PROXY", parts->proxy.data},
@@ -270,7 +295,7 @@ static bool configure(const struct args *args, struct error *err)
 {
     struct parts parts = {0};
     bool ok = take_ports(&parts, args, err) && take_paths(&parts, args, err) &&
-              take_user(&parts, args, err) && take_proxying(&parts, args, err);
+              take_proxying(&parts, args, err) && take_user(&parts, args, err);
     if (!ok && err->kind == ERROR_INVALID) {
         err->kind = ERROR_USAGE;
     }
@@ -279,8 +304,8 @@ static bool configure(const struct args *args, struct error *err)
         printf("Wrote %s/nginx.conf. Start nginx with -c and that file, or reload it if it runs.\n",
                parts.setup.dir);
     }
-    struct buffer *all[] = {&parts.user,    &parts.workers, &parts.listen,  &parts.peer_timeout,
-                            &parts.origins, &parts.proxy,   &parts.includes};
+    struct buffer *all[] = {&parts.user,    &parts.workers, &parts.listen,   &parts.peer_timeout,
+                            &parts.origins, &parts.proxy,   &parts.includes, &parts.reload_grace};
     for (size_t i = 0; i < LENGTH_OF(all); i++) {
         buffer_free(all[i]);
     }
@@ -308,6 +333,8 @@ static const struct flag flags[] = {
      .repeatable = true},
     {"workers", FLAG_INTEGER, "nginx's worker processes; 0 for one on each processor",
      .preset = "0", .min = 0, .max = 1024},
+    {"reload-grace", FLAG_INTEGER, "how long a download may go on after a reload", "SECONDS",
+     "1800", 1, 86400},
     {"user", FLAG_TEXT, "whom the workers run as if root starts nginx; www-data unless given",
      "NAME"},
     {"access-log", FLAG_FILE, "the log of requests, if not in the --nginx-dir; you then rotate it"},

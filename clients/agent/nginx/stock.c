@@ -212,12 +212,16 @@ static void finish_fill(struct stock *stock, uint32_t id, enum outcome outcome,
         shelve(stock, id, REFUSED);
         stock->last_refusal = *why;
     } else {
-        if (stock->on_shelf[FAILED] == 0) {
+        /* The first failure of each try speaks for all, so that the log stays short. */
+        bool first = stock->on_shelf[FAILED] == 0;
+        if (outcome == OUTCOME_FAILED && (first || stock->last_failure.kind == ERROR_NONE)) {
+            stock->last_failure = *why;
+        }
+        if (first) {
             stock->back_off_s = agent_back_off(stock->back_off_s);
             stock->retry_at = now + stock->back_off_s;
         }
         shelve(stock, id, FAILED);
-        stock->last_failure = outcome == OUTCOME_FAILED ? *why : stock->last_failure;
     }
     if (stock_is_filled(stock)) {
         stock->back_off_s = 0;

@@ -1,0 +1,1 @@
+add_unit_tests(pd_cli test_support)
