@@ -10,7 +10,7 @@ replicas  Three daemons share a PostgreSQL that syncs its commits. A delay runs 
           them first serves a plan until a poll held on another has its whole reply. A failover runs
           from the signal to the leader until another publishes.
 sizing    Networks of 100, 1,000 and 10,000 routers of 100 items. Each router reports 1,000 requests
-          (Zipf 0.8 over 100,000 names) under an idempotency key, for each of five past minutes,
+          (Zipf 0.8 over 100,000 names) under an idempotency key, for each of two past minutes,
           over eight connections. Processor time is the daemon's until all is counted.
 """
 
@@ -40,7 +40,7 @@ Row = Sequence[object]
 HEADINGS = ["Work", "Measured", "Target", ""]
 LONG_S = 900
 SENDERS = 8
-MINUTES = 5
+MINUTES = 2
 
 
 @contextmanager
@@ -220,13 +220,15 @@ def size_up(routers: int, bodies: Sequence[bytes], database: str | None) -> Row:
         rate = len(reports) / (time.perf_counter() - start)
         processor_ms = 1000 * (processor_seconds(daemon) - before) / len(reports)
         counted_mb = memory_mb(daemon, "VmRSS")
+        before = processor_seconds(daemon)
         seconds, plan = solve(daemon)
+        solving = processor_seconds(daemon) - before
         table, routes = (len(daemon.get(f"/v1/routers/{ids[-1]}/{document}", timeout=LONG_S).body)
                          for document in ("table", "routes"))
         return [f"{routers:,}", "PostgreSQL" if database else "SQLite", f"{rate:,.0f}",
                 f"{processor_ms:.2f}", f"{counted_mb:,.0f}", f"{memory_mb(daemon):,.0f}",
-                f"{seconds:.1f}", f"{plan['metrics']['gap']:.1%}", f"{table / 1e3:,.1f}",
-                f"{routes / 1e3:,.0f}"]
+                f"{seconds:.1f}", f"{solving:.1f}", f"{plan['metrics']['gap']:.1%}",
+                f"{table / 1e3:,.1f}", f"{routes / 1e3:,.0f}"]
 
 
 def bench_sizing() -> None:
@@ -234,11 +236,14 @@ def bench_sizing() -> None:
     names = statistics.mean(body.count(b"\n") - 1 for body in bodies)
     print(f"A report has {names:.0f} names, in {statistics.mean(map(len, bodies)) / 1e3:.0f} kB.\n")
     with harness.PostgreSQL(durable=True) as server:
-        rows = [size_up(routers, bodies, server.new_database() if shared else None)
-                for routers, shared in ((100, False), (1000, False), (1000, True), (10000, True))]
+        middle, largest = server.new_database(), server.new_database()
+        rows = [size_up(100, bodies, None), size_up(1000, bodies, None),
+                size_up(1000, bodies, middle), size_up(10_000, bodies, largest)]
+        stored = int(server.sql("SELECT log_end FROM pd_head", middle)) / (1000 * MINUTES)
     print_table(["Routers", "Store", "Reports a second", "Processor ms a report",
-                 "MB before solving", "Peak MB", "Round, s", "`gap`", "Table, kB", "Routes, kB"],
-                rows)
+                 "MB before solving", "Peak MB", "Round, s", "Its processor s", "`gap`",
+                 "Table, kB", "Routes, kB"], rows)
+    print(f"A report takes {stored / 1e3:.0f} kB in the log.")
 
 
 if __name__ == "__main__":
