@@ -19,12 +19,14 @@ static const struct solver_option hotspot_option = {
     .max = 1,
 };
 
-/* The cost falls and then rises with the split, so the first pair says which other pair to try. */
+/* The cost tends to fall and then rise with the split. So on a large problem, only the outer pair
+ * on the side of the better middle split is tried. */
 static const double middle_splits[2] = {0.25, 0.5};
 static const double outer_splits[2][2] = {{0.1, 0}, {0.75, 1}};
 
 enum {
-    CONTENTS_PER_POLL = 16
+    LARGE_ENTRY_COUNT = 2000000,
+    CONTENTS_PER_POLL = 16,
 };
 
 struct trial {
@@ -101,9 +103,10 @@ static struct placement *try_splits(const struct streams *streams,
                                     const struct solver_context *context)
 {
     struct trial best = try_pair(streams, middle_splits, context);
-    if (!solver_should_stop(context)) {
-        best =
-            cheaper(best, try_pair(streams, outer_splits[best.split > middle_splits[0]], context));
+    int likelier = best.split > middle_splits[0];
+    int pairs = streams->problem->entry_count < LARGE_ENTRY_COUNT ? 2 : 1;
+    for (int i = 0; i < pairs && !solver_should_stop(context); i++) {
+        best = cheaper(best, try_pair(streams, outer_splits[(likelier + i) % 2], context));
     }
     return best.placement;
 }

@@ -63,7 +63,7 @@ static bool check_flags_fit_kind(const struct args *args, enum shape_kind kind, 
 static int choice_of(const struct args *args, const char *name, const char *const *choices)
 {
     int at = 0;
-    while (strcmp(choices[at], args_text(args, name)) != 0) {
+    while (choices[at + 1] && strcmp(choices[at], args_text(args, name)) != 0) {
         at++;
     }
     return at;

@@ -1,1 +1,1 @@
-add_unit_tests(pd_solvers test_support)
+add_unit_tests(pd_solvers pd_generate test_support)

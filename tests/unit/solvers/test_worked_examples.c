@@ -43,8 +43,10 @@ static void greedy_section_3(void **state)
         "U1:A=6 U1:B=4 U2:A=6 U2:B=4 U3:A=6 U3:B=4", &settings);
     struct placement *placement = solve("greedy", problem);
     const struct topology *topology = problem->topology;
-    assert_true(placement_holds(placement, content_named(problem, "A"), node_named(topology, "R1")));
-    assert_true(placement_holds(placement, content_named(problem, "B"), node_named(topology, "R2")));
+    assert_true(
+        placement_holds(placement, content_named(problem, "A"), node_named(topology, "R1")));
+    assert_true(
+        placement_holds(placement, content_named(problem, "B"), node_named(topology, "R2")));
     assert_near(evaluate(placement, NULL, NULL).hit_ratio, 0.8, 1e-9);
     assert_near(evaluate(placement, NULL, NULL).mean_cost, 1.467, 5e-4);
     assert_near(metrics_of(problem, "R1:A R2:A").hit_ratio, 0.6, 1e-9);
@@ -57,10 +59,9 @@ static struct problem *lam_figure_2(uint64_t budget)
 {
     struct problem_settings settings = routed(ROUTING_ON_PATH, NO_HOP_LIMIT);
     settings.budget = budget;
-    return build_problem(
-        build_topology(UNIT_ITEMS, "R=1 M1=1 M2=1 L1=1 L2=1 L3=1 L4=1 L5=1 L6=1",
-                       "R-M1 R-M2 M1-L1 M1-L2 M1-L3 M2-L4 M2-L5 M2-L6", "R=2"),
-        "L1:x L2:x L3:x L4:x L5:x L6:x", &settings);
+    return build_problem(build_topology(UNIT_ITEMS, "R=1 M1=1 M2=1 L1=1 L2=1 L3=1 L4=1 L5=1 L6=1",
+                                        "R-M1 R-M2 M1-L1 M1-L2 M1-L3 M2-L4 M2-L5 M2-L6", "R=2"),
+                         "L1:x L2:x L3:x L4:x L5:x L6:x", &settings);
 }
 
 static double benefit(const struct placement *placement)
@@ -235,9 +236,9 @@ static void pcc_formulas_6_to_9(void **state)
     add_zipf(&demand, "E1", 1000, 0.8);
     add_zipf(&demand, "E2", 1000, 0.8);
     add_zipf(&demand, "E3", 1000, 0.8);
-    struct problem *problem = build_problem(
-        build_topology(UNIT_ITEMS, "M=10 E1=10 E2=10 E3=10", "M-E1 M-E2 M-E3", "M=2"), demand.data,
-        NULL);
+    struct problem *problem =
+        build_problem(build_topology(UNIT_ITEMS, "M=10 E1=10 E2=10 E3=10", "M-E1 M-E2 M-E3", "M=2"),
+                      demand.data, NULL);
     assert_near(pcc_saving(problem, (int[]){31, 1, 11, 21}), 0.6637, 5e-5);
     assert_near(pcc_saving(problem, (int[]){11, 1, 1, 1}), 0.8394, 5e-5);
     assert_near(pcc_saving(problem, (int[]){1, 11, 21, 31}), 0.7281, 5e-5);
@@ -254,8 +255,10 @@ static void pcc_formulas_6_to_9(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(greedy_section_3), cmocka_unit_test(lam_benefit_of_each_number_of_copies),
-        cmocka_unit_test(lchp_on_the_grid), cmocka_unit_test(lchp_on_the_tree),
+        cmocka_unit_test(greedy_section_3),
+        cmocka_unit_test(lam_benefit_of_each_number_of_copies),
+        cmocka_unit_test(lchp_on_the_grid),
+        cmocka_unit_test(lchp_on_the_tree),
         cmocka_unit_test(pcc_formulas_6_to_9),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
