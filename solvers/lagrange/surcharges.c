@@ -46,9 +46,11 @@ static float *make_holder_row(struct instance *instance, uint32_t node)
     const struct problem *problem = instance->problem;
     const struct path_tree *tree = paths_toward(problem->network->paths, node);
     bool down = problem->topology->nodes[node].state == NODE_DOWN;
+    double least = fills_least_cost(instance->fills);
     float *row = new_row(instance);
     for (uint32_t j = 0; j < instance->cache_count; j++) {
-        row[j] = down ? INFINITY : float_below(tree->cost[instance->nodes[j]]);
+        double cost = instance->nodes[j] == node ? 0 : fmax(tree->cost[instance->nodes[j]], least);
+        row[j] = down ? INFINITY : float_below(cost);
     }
     return row;
 }

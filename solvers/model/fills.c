@@ -16,7 +16,8 @@ double fill_price(const struct fills *fills, uint32_t content, uint32_t node)
             return 0;
         }
         if (problem->topology->nodes[holder].state != NODE_DOWN) {
-            cost = fmin(cost, paths_toward(network->paths, node)->cost[holder]);
+            double distance = paths_toward(network->paths, node)->cost[holder];
+            cost = fmin(cost, fmax(distance, fills_least_cost(fills)));
         }
     }
     return isfinite(cost) ? cost * fills->weight * problem->contents[content].request_weight : 0;

@@ -106,7 +106,7 @@ static void check_against_enumeration(uint64_t first_seed, unsigned count, bool 
         if (is_enumerable(problem)) {
             struct rng rng = {seed};
             struct placement *in_force = random_placement(problem, &rng);
-            struct fills fills = {in_force, 10 * rng_unit(&rng)};
+            struct fills fills = {in_force, 10 * rng_unit(&rng), 0.25};
             struct solver_context context = {.seed = seed, .fills = with_fills ? &fills : NULL};
             struct solution solution = {0};
             lagrange_solver.solve(problem, &context, &solution);
