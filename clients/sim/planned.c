@@ -196,15 +196,15 @@ static bool ask_reactive(struct planned *planned, const struct request *request,
                           way->service.cost - cost};
     struct pdr_item item;
     visit.hit = pdr_split_get(planned->caches[node], request->key, &item) == PDR_PART_REACTIVE;
+    if (visit.hit && request->size > item.size) {
+        item.size = request->size;
+        visit.hit = pdr_split_put(planned->caches[node], item);
+    }
     if (planned->options.visited) {
         planned->options.visited(planned->options.data, &visit);
     }
     if (!visit.hit) {
         return false;
-    }
-    if (request->size > item.size) {
-        item.size = request->size;
-        pdr_split_put(planned->caches[node], item);
     }
     way->end = node;
     way->service = (struct service){node, tree->hops[request->router] - tree->hops[node], cost};

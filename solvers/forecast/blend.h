@@ -25,6 +25,8 @@ struct outlook {
     bool is_pooled;            /* whether any of it is */
     double *own;               /* by step, then by router */
     double pooled[SLICES_MAX]; /* by step */
+    double *alone;  /* like `own`, for a forecast with the same memories that pools nothing */
+    double *quanta; /* by router: what a typical request of its past adds to that one */
 };
 
 void outlook_start(struct outlook *outlook, const struct history *history,
@@ -37,9 +39,16 @@ struct expectation {
     double pooled; /* at all routers, in proportion to their volumes */
 };
 
-/* For the walk's name. `own_by_router` is NULL, or has each router's part of `own` added. */
+/* The same at one router. */
+struct local_expectation {
+    double own;
+    double alone;
+    double variance; /* of `alone`, from the chance in the counts */
+};
+
+/* For the walk's name. `by_router` is NULL, or is added to. */
 struct expectation outlook_expect(const struct outlook *outlook, const struct walk *walk,
-                                  double *own_by_router);
+                                  struct local_expectation *by_router);
 
 /* How many intervals of reports the blend rests on, in effect. */
 double blend_depth(const struct blend *blend, const struct history *history);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "solvers/forecast/ledger.h"
-#include "solvers/model/placement.h"
+#include "solvers/model/fills.h"
 
 struct forecast {
     const struct demand *demand;
@@ -21,6 +21,9 @@ struct forecast *forecast_new(struct ledger *ledger, const struct topology *topo
 struct forecast *forecast_observed(struct ledger *ledger, const struct topology *topology,
                                    double now) NEVER_NULL;
 void forecast_free(struct forecast *forecast);
+
+/* The price of changing `in_force`. Its weight is 0 if `forecast` is NULL or observed. */
+struct fills forecast_fills(const struct forecast *forecast, const struct placement *in_force);
 
 /*
  * `dynamic_share: "auto"`: fills `reserved`, by node, with the capacity to leave to the reactive

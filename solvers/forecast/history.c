@@ -129,9 +129,30 @@ static void set_uptakes(const struct history *history, struct moment *moments)
     for (int k = 0; k < MEMORIES; k++) {
         struct coverage sum = {0};
         for (size_t step = 0; step < history->step_count; step++) {
+            sum = step == history->era_start ? (struct coverage){0} : sum;
             double fresh = fade_in(&sum, moments[step].coverage, history->spans[k]);
             moments[step].uptake[k] = fresh > 0 ? (float)(fresh / sum.requests) : 0;
         }
+    }
+}
+
+void history_begin_era(struct history *history, size_t step)
+{
+    history->era_start = step;
+    set_uptakes(history, history->network);
+    for (uint32_t router = 0; router < history->router_count; router++) {
+        set_uptakes(history, &history->moments[router * history->step_count]);
+    }
+}
+
+static void set_usual(const struct history *history, struct moment *moments)
+{
+    struct coverage sum = {0};
+    for (struct moment *moment = moments; moment < moments + history->step_count; moment++) {
+        double settled =
+            sum.seconds > 0 ? sum.requests / sum.seconds * moment->coverage.seconds : 0;
+        moment->usual = fmin(moment->coverage.requests, settled);
+        fade_in(&sum, moment->coverage, history->spans[SETTLED_MEMORY]);
     }
 }
 
@@ -145,10 +166,10 @@ void history_start(struct history *history, const struct ledger *ledger, const u
         history->network[step].coverage = network_coverage(history, step);
     }
     choose_spans(history);
-    set_uptakes(history, history->network);
     for (uint32_t router = 0; router < history->router_count; router++) {
-        set_uptakes(history, &history->moments[router * history->step_count]);
+        set_usual(history, &history->moments[router * history->step_count]);
     }
+    history_begin_era(history, 0);
 }
 
 void history_end(struct history *history)

@@ -8,12 +8,14 @@
 #include "solvers/forecast/ledger_state.h"
 
 enum {
-    MEMORIES = 8 /* the speeds of fading, from the shortest memory to the longest */
+    MEMORIES = 8,       /* the speeds of fading, from the shortest memory to the longest */
+    SETTLED_MEMORY = 4, /* one that says what is usual */
 };
 
 /* One router's step, or the whole network's. */
 struct moment {
     struct coverage coverage;
+    double usual; /* its requests, less any surge above the settled rate */
     /* The step's part in each memory's average of who asks for what; the past keeps the rest. */
     float uptake[MEMORIES];
 };
@@ -21,6 +23,7 @@ struct moment {
 struct history {
     uint32_t router_count;
     size_t step_count; /* oldest first */
+    size_t era_start;  /* the first step that counts for who asks for what */
     size_t step_of_slice[SLICES_MAX];
     double spans[MEMORIES]; /* in seconds: the age at which a memory has faded to 1/e */
     double interval_s;
@@ -31,6 +34,8 @@ struct history {
 /* Leaves out the routers whose `nodes` are NO_ID. */
 void history_start(struct history *history, const struct ledger *ledger, const uint32_t *nodes);
 void history_end(struct history *history);
+/* Forgets who asked for what before `step`, except at routers that have had no requests since. */
+void history_begin_era(struct history *history, size_t step);
 
 static inline const struct moment *history_of(const struct history *history, uint32_t router)
 {

@@ -13,6 +13,8 @@
 /* Room changes hands only if the other part does better by this factor, since a change has a price
  * in fills. */
 #define RELUCTANCE 1.25
+/* A curve promises more than comes: it is for a cache that stores whatever passes, at no cost. */
+#define CURVE_TRUST 0.75
 /* The part of a node's copies, the least valuable, that stands for the worth of one more. */
 #define MARGINAL_PART 0.1
 
@@ -185,7 +187,7 @@ static uint64_t choose_size(const struct market *market, uint32_t node,
         double more = hits_at(told, (double)size * steps_per_unit, spare * steps_per_unit) - hits;
         hits += more;
         saving += more * hit_saving(market, node, (double)size);
-        double gain = saving - planned_loss(market, node, spare, (double)size);
+        double gain = CURVE_TRUST * saving - planned_loss(market, node, spare, (double)size);
         if (size >= least && gain > best_gain) {
             best = size;
             best_gain = gain;

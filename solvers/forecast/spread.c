@@ -3,6 +3,9 @@
  * the most requested names are spread over all routers. The others stay with the routers that have
  * asked for them, which are a fair sample of those that will. If that is still too many entries,
  * the smallest are sampled again, by a hash, so that the same ones survive from round to round.
+ *
+ * The blend is chosen for the network as a whole, and would drown the one router that differs or
+ * has fallen silent. So pooling may move a router's own figure only as far as chance could explain.
  */
 #include "solvers/forecast/spread.h"
 
@@ -18,12 +21,15 @@ enum {
 /* Requests per interval that are as good as none, and would only slow the arithmetic down. */
 #define NEGLIGIBLE 1e-30
 
+/* In standard deviations. */
+#define POOLING_REACH 2.5
+
 struct spreader {
     const struct outlook *outlook;
     const uint32_t *nodes;
-    double spread_from; /* the total from which a name goes to all routers */
-    double grain;       /* entries below it are sampled; 0 if none need be */
-    double *own;        /* by router; 0 between names */
+    double spread_from;               /* the total from which a name goes to all routers */
+    double grain;                     /* entries below it are sampled; 0 if none need be */
+    struct local_expectation *locals; /* by router; zeroed between names */
     cell_list row;
     struct demand_builder *builder;
 };
@@ -108,12 +114,32 @@ static void choose_limits(struct spreader *spreader, struct ledger *ledger, size
     free(pair_counts);
 }
 
+static double least_plausible(const struct local_expectation *local)
+{
+    return local->alone - POOLING_REACH * sqrt(local->variance);
+}
+
+static double most_plausible(const struct local_expectation *local, double quantum)
+{
+    return local->alone + POOLING_REACH * (sqrt(local->variance) + 2 * quantum);
+}
+
+static void list_router(struct spreader *spreader, uint32_t router, double pooled, double most)
+{
+    const struct local_expectation *local = &spreader->locals[router];
+    double requests = fmax(fmin(local->own + pooled, most), least_plausible(local));
+    if (requests > NEGLIGIBLE) {
+        VECTOR_PUSH(&spreader->row, (struct cell){router, requests});
+    }
+}
+
 static void list_all_routers(struct spreader *spreader, double pooled)
 {
     const struct outlook *outlook = spreader->outlook;
     for (uint32_t router = 0; router < outlook->history->router_count; router++) {
         double share = outlook->volumes[router] / outlook->volume;
-        VECTOR_PUSH(&spreader->row, (struct cell){router, spreader->own[router] + pooled * share});
+        list_router(spreader, router, pooled * share,
+                    most_plausible(&spreader->locals[router], outlook->quanta[router]));
     }
 }
 
@@ -126,7 +152,7 @@ static void list_askers(struct spreader *spreader, const struct walk *walk, doub
     for (size_t i = 0; i < walk->pair_count; i++) {
         uint32_t router = walk->routers[i];
         double share = walk->sums[router] / requests;
-        VECTOR_PUSH(&spreader->row, (struct cell){router, spreader->own[router] + pooled * share});
+        list_router(spreader, router, pooled * share, INFINITY); /* it stands for others too */
     }
 }
 
@@ -164,16 +190,16 @@ static void sample_row(cell_list *row, uint32_t name, double grain)
 static void export_name(struct spreader *spreader, const struct ledger *ledger,
                         const struct walk *walk)
 {
-    struct expectation expected = outlook_expect(spreader->outlook, walk, spreader->own);
+    struct expectation expected = outlook_expect(spreader->outlook, walk, spreader->locals);
     double total = expected.own + expected.pooled;
     spreader->row.count = 0;
     if (total > NEGLIGIBLE && total >= spreader->spread_from) {
         list_all_routers(spreader, expected.pooled);
-    } else if (total > NEGLIGIBLE) {
+    } else {
         list_askers(spreader, walk, expected.pooled);
     }
     for (size_t i = 0; i < walk->pair_count; i++) {
-        spreader->own[walk->routers[i]] = 0;
+        spreader->locals[walk->routers[i]] = (struct local_expectation){0};
     }
     if (spreader->row.count > 0 && spreader->grain > 0) {
         sample_row(&spreader->row, walk->name, spreader->grain);
@@ -194,7 +220,7 @@ const struct demand *outlook_demand(const struct outlook *outlook, struct ledger
     struct spreader spreader = {
         .outlook = outlook,
         .nodes = nodes,
-        .own = NEW_ARRAY(double, outlook->history->router_count),
+        .locals = NEW_ARRAY(struct local_expectation, outlook->history->router_count),
         .builder = demand_builder_new(),
     };
     choose_limits(&spreader, ledger, entries_max);
@@ -203,7 +229,7 @@ const struct demand *outlook_demand(const struct outlook *outlook, struct ledger
         export_name(&spreader, ledger, &walk);
     }
     walk_end(&walk);
-    free(spreader.own);
+    free(spreader.locals);
     free(spreader.row.items);
     return demand_builder_finish(spreader.builder);
 }

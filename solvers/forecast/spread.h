@@ -7,7 +7,6 @@
 double *outlook_totals(const struct outlook *outlook, struct ledger *ledger,
                        const uint32_t *nodes) NEVER_NULL;
 
-/* It has every name's total as the outlook expects it, in about `entries_max` entries at most
- * beside one for each name. */
+/* In about `entries_max` entries at most, beside one for each name. */
 const struct demand *outlook_demand(const struct outlook *outlook, struct ledger *ledger,
                                     const uint32_t *nodes, size_t entries_max) NEVER_NULL;

@@ -2,8 +2,6 @@
 #pragma once
 
 #include "solvers/forecast/blend.h"
+#include "solvers/forecast/sample.h"
 
-/* `rough` is a first estimate of each name's requests per interval, and `margin` that of the last
- * name that the caches have room for. */
-struct blend blend_tune(struct ledger *ledger, const uint32_t *nodes, const struct history *history,
-                        const double *rough, double margin);
+struct blend blend_tune(const struct sample *sample);

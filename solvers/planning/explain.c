@@ -142,8 +142,7 @@ static enum verdict judge(const struct inquiry *inquiry, struct prospect *prospe
     if (size + table->reserved > room) {
         return VERDICT_TOO_LARGE;
     }
-    struct fills fills = {inquiry->held,
-                          situation->forecast ? situation->forecast->fill_weight : 0};
+    struct fills fills = forecast_fills(situation->forecast, inquiry->held);
     prospect->fill_price = fill_price(&fills, inquiry->content, prospect->node);
     bool full = table->used + table->reserved + size > room;
     if (full || size > inquiry->budget_left) {

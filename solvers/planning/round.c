@@ -202,7 +202,7 @@ static bool solve(struct workspace *workspace, double started, struct outcome *o
     struct round round = {
         .workspace = workspace,
         .contest = {workspace, NULL, started, .end = started + situation->policy->time_limit_s},
-        .fills = {workspace->held, situation->forecast ? situation->forecast->fill_weight : 0},
+        .fills = forecast_fills(situation->forecast, workspace->held),
     };
     if (situation->in_force && round.fills.weight > 0) {
         round.contest.fills = &round.fills;
