@@ -1,0 +1,1 @@
+add_unit_tests(forecast_test_support pd_planning)

@@ -1,0 +1,3 @@
+if(cmocka_FOUND)
+  add_module(forecast_test_support pd_forecast test_support)
+endif()
