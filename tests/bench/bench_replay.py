@@ -3,10 +3,10 @@
 
 The network is the medium benchmark's: 200 routers of 250 items, with the origin at a hub. It is
 run again with the origin at the edge, where paths are longer. 3 million requests enter at random
-routers and follow Zipf 0.8 over 100,000 names. Speed is what --timing reports, the best of three
-runs: one thread's processor time for hashing the name, finding its origin, the caches and the
-metering, without reading the file. Memory is the peak resident size on traces of 1 and 10 million
-requests over 10 million names, so that new names keep coming.
+routers and follow Zipf 0.8 over 100,000 names. Speed is what --timing reports, for on-path
+strategies the better of two runs: one thread's processor time for hashing the name, finding its
+origin, the caches and the metering, without reading the file. Memory is the peak resident size on
+traces of 1 and 10 million requests over 10 million names, so that new names keep coming.
 """
 
 import json
@@ -31,8 +31,11 @@ def simulate(topology: Path, trace: Path, strategies: list[str], *more: Word) ->
 
 
 def best_speeds(topology: Path, trace: Path, *more: Word) -> list[float]:
-    runs = [simulate(topology, trace, ON_PATH + OTHERS, *more).json()["results"] for _ in range(3)]
-    return [max(result["requests_per_s"] for result in results) / 1e6 for results in zip(*runs)]
+    """Each strategy runs alone, since side by side they share the processor's caches."""
+    def speed(name: str) -> float:
+        result, = simulate(topology, trace, [name], *more).json()["results"]
+        return float(result["requests_per_s"]) / 1e6
+    return [max(speed(name), speed(name)) for name in ON_PATH] + [speed(name) for name in OTHERS]
 
 
 def main() -> None:
