@@ -68,11 +68,10 @@ static double now(const struct contest *contest)
 
 static enum planning_order order(const struct contest *contest)
 {
-    const struct planning_watch *watch = &contest->workspace->situation->watch;
-    return watch->order ? watch->order(watch->data) : PLANNING_GO_ON;
+    return situation_order(contest->workspace->situation);
 }
 
-bool contest_cancelled(const struct contest *contest)
+static bool contest_cancelled(const struct contest *contest)
 {
     return order(contest) == PLANNING_CANCEL;
 }

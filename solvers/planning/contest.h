@@ -43,6 +43,6 @@ void contest_free(struct contest *contest);
 
 /* For the work that follows the solvers: says stop when the time is nearly up. */
 struct solver_watch contest_overtime(struct contest *contest);
-bool contest_cancelled(const struct contest *contest);
+
 /* Whether the solver takes fills into account, and proves a bound. */
 bool solver_is_prover(const struct solver *solver);

@@ -159,11 +159,12 @@ struct remnant *remnants_new(const struct workspace *workspace, const struct pla
                              const struct placement *goal)
 {
     const struct topology *topology = workspace->topology;
+    bool known_idle = workspace->situation->forecast && !situation_demand(workspace->situation);
     struct draining draining = {
         .workspace = workspace,
         .next = next,
         .goal = goal,
-        .round_expected = !workspace->policy->paused,
+        .round_expected = !workspace->policy->paused && !known_idle,
     };
     struct remnant *remnants = NEW_ARRAY(struct remnant, topology->node_count);
     for (uint32_t v = 0; v < topology->node_count; v++) {

@@ -208,11 +208,46 @@ static bool solve(struct workspace *workspace, double started, struct outcome *o
         round.contest.fills = &round.fills;
     }
     contest_run(&round.contest);
-    bool finished = !contest_cancelled(&round.contest);
+    bool finished = situation_order(situation) != PLANNING_CANCEL;
     if (finished) {
         *outcome = conclude(&round);
     }
     contest_free(&round.contest);
+    return finished;
+}
+
+/* Posing the problem would find these too, but could not be cancelled while it did. */
+static void find_paths(void *data, size_t node, unsigned worker)
+{
+    (void)worker;
+    const struct situation *situation = data;
+    if (situation->policy->routing == ROUTING_NEAREST &&
+        node_has_live_cache(&situation->network->topology->nodes[node]) &&
+        situation_order(situation) != PLANNING_CANCEL) {
+        paths_toward(situation->network->paths, (uint32_t)node);
+    }
+}
+
+/* False if it is cancelled. */
+static bool run(const struct situation *situation, struct outcome *outcome)
+{
+    double started = situation_clock(situation);
+    workers_run(situation->workers, situation->network->topology->node_count, find_paths,
+                (void *)situation);
+    if (situation_order(situation) == PLANNING_CANCEL) {
+        return false;
+    }
+    struct workspace *workspace = workspace_new(situation, situation->in_force, FOR_SOLVING);
+    bool finished = true;
+    if (workspace->scored || !situation->in_force) {
+        finished = solve(workspace, started, outcome);
+    } else {
+        /* None of the demand can be served, which is no reason to empty the caches. */
+        struct situation explained = *situation;
+        explained.warnings = &workspace->warnings;
+        *outcome = plan_repair(&explained);
+    }
+    workspace_free(workspace);
     return finished;
 }
 
@@ -227,17 +262,6 @@ bool plan_round(const struct situation *situation, struct outcome *outcome, stru
         *outcome = plan_repair(situation);
         return true;
     }
-    double started = situation_clock(situation);
-    struct workspace *workspace = workspace_new(situation, situation->in_force, FOR_SOLVING);
-    bool finished = true;
-    if (workspace->scored || !situation->in_force) {
-        finished = solve(workspace, started, outcome);
-    } else {
-        /* None of the demand can be served, which is no reason to empty the caches. */
-        struct situation explained = *situation;
-        explained.warnings = &workspace->warnings;
-        *outcome = plan_repair(&explained);
-    }
-    workspace_free(workspace);
-    return finished || error_set(err, ERROR_UNAVAILABLE, "the round was cancelled; try again");
+    return run(situation, outcome) ||
+           error_set(err, ERROR_UNAVAILABLE, "the round was cancelled; try again");
 }

@@ -11,6 +11,12 @@ const struct demand *situation_demand(const struct situation *situation)
     return demand && demand->first[demand->name_count] > 0 ? demand : NULL;
 }
 
+enum planning_order situation_order(const struct situation *situation)
+{
+    const struct planning_watch *watch = &situation->watch;
+    return watch->order ? watch->order(watch->data) : PLANNING_GO_ON;
+}
+
 double situation_clock(const struct situation *situation)
 {
     return situation->watch.clock ? situation->watch.clock(situation->watch.data) : 0;

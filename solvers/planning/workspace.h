@@ -46,6 +46,7 @@ void workspace_free(struct workspace *workspace);
 
 /* NULL if there is none, or if it has no requests. */
 const struct demand *situation_demand(const struct situation *situation);
+enum planning_order situation_order(const struct situation *situation);
 /* Steady seconds; always 0 without a clock. */
 double situation_clock(const struct situation *situation);
 

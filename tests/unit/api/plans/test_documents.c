@@ -251,6 +251,7 @@ static void restart(struct desk *desk)
     buffer_free(&stored);
 }
 
+/* Nor do threads. */
 static void a_restart_changes_nothing_then_or_later(void **state)
 {
     (void)state;
@@ -258,6 +259,7 @@ static void a_restart_changes_nothing_then_or_later(void **state)
         struct rng rngs[] = {{hash_mix(seed)}, {hash_mix(seed)}};
         struct desk *steady = desk_random(&rngs[0]);
         struct desk *restarted = desk_random(&rngs[1]);
+        restarted->situation.workers = seed % 4 == 0 ? workers_new(2) : NULL;
         for (int event = 0; event < EVENTS; event++) {
             desk_random_event(steady, &rngs[0], steady->situation.in_force);
             desk_random_event(restarted, &rngs[1], restarted->situation.in_force);
@@ -269,6 +271,7 @@ static void a_restart_changes_nothing_then_or_later(void **state)
             buffer_free(&actual);
         }
         desk_free(steady);
+        workers_free(restarted->situation.workers);
         desk_free(restarted);
     }
 }

@@ -126,6 +126,18 @@ static void a_paused_drain_drops_what_is_already_filled_elsewhere(void **state)
     assert_string_equal(desk_names(desk, "a"), "/y");
 }
 
+static void so_does_a_drain_without_demand(void **state)
+{
+    struct desk *desk = *state;
+    desk_demand(desk, "a:/x=900 a:/y=20 b:/x=900 b:/z=50");
+    desk_round(desk);
+    desk_filled(desk, "b");
+    desk_demand(desk, "");
+    desk_node(desk, "a", NODE_DRAINING, 2);
+    desk_round(desk);
+    assert_string_equal(desk_names(desk, "a"), "/y");
+}
+
 static void a_restore_fits_todays_topology(void **state)
 {
     struct desk *desk = *state;
@@ -173,6 +185,7 @@ int main(void)
         TEST(a_drain_waits_for_the_allowance_until_its_time_is_up),
         TEST(a_drain_does_not_trust_a_replacement_that_went_down),
         TEST(a_paused_drain_drops_what_is_already_filled_elsewhere),
+        TEST(so_does_a_drain_without_demand),
         TEST(a_restore_fits_todays_topology),
         TEST(an_overtaken_round_follows_the_repair),
     };
