@@ -131,6 +131,18 @@ void workload_write_demand(const struct workload *workload, uint64_t requests_pe
     writer_close(&writer);
 }
 
+/* To the microsecond, and with the comma after it. printf() would take most of a trace's time. */
+static void write_time(struct buffer *text, double seconds)
+{
+    char fraction[] = ".000000,";
+    uint32_t microseconds = (uint32_t)((seconds - floor(seconds)) * 1e6);
+    for (int at = 6; at > 0; at--, microseconds /= 10) {
+        fraction[at] = (char)('0' + microseconds % 10);
+    }
+    number_write_whole(text, (uint64_t)seconds);
+    buffer_puts(text, fraction);
+}
+
 void workload_write_trace(const struct workload *workload, uint64_t request_count, double rate,
                           FILE *out)
 {
@@ -142,7 +154,7 @@ void workload_write_trace(const struct workload *workload, uint64_t request_coun
         now -= log1p(-rng_unit(&arrivals)) / rate;
         uint32_t router = workload->routers[rng_below(&arrivals, workload->router_count)];
         uint32_t rank = requests_draw(requests, router);
-        buffer_printf(&writer.text, "%.6f,", now);
+        write_time(&writer.text, now);
         write_router_and_name(&writer, router, rank);
         end_row(&writer, rank);
     }

@@ -1,0 +1,1 @@
+"""The papers' experiments, which tools/papers runs."""
