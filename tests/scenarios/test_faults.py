@@ -22,6 +22,7 @@ def with_plan(daemon):
     return daemon
 
 
+@pytest.mark.release
 def test_kill_at_random_moments(database, start_daemon):
     daemon = start_daemon("--history-plans", 100000, database=database)
     daemon.put("/v1/topology", line_topology())
@@ -86,6 +87,7 @@ def test_a_round_that_cannot_be_stored_leaves_the_plan(start_daemon):
     wait_until(lambda: daemon.table("r1") != table, "the next round")
 
 
+@pytest.mark.release
 def test_a_starved_solve_leaves_the_plan(start_daemon):
     daemon = start_daemon()
     busy_network(daemon)

@@ -162,6 +162,7 @@ def test_three_daemons_survive_each_fault(start_replicas, postgresql, library_ro
         traffic.check_against(daemon)
 
 
+@pytest.mark.release
 def test_a_leader_frozen_in_a_round_does_not_publish_it(start_replicas):
     frozen, successor = start_replicas(2, paused=True, target_gap=0)
     busy_network(frozen)
@@ -263,6 +264,7 @@ def test_a_newer_store_is_refused(start_replicas, postgresql):
     "postgres:/placementd:{secret}@127.0.0.1:{port}",
     "host=127.0.0.1 port={port} user=absent password={secret}",
 ])
+@pytest.mark.release
 def test_passwords_are_never_shown(bin_dir, postgresql, tmp_path, uri):
     uri = uri.format(secret=PostgreSQL.PASSWORD, port=postgresql.port)
     for arguments in (["--database", uri], ["backup", tmp_path / "b", "--database", uri],

@@ -33,9 +33,11 @@ def query(path, statement):
 
 
 def snapshot(daemon):
+    documents = {path: daemon.get(path).json for path in DOCUMENTS}
+    # After the demand, which waits until the last reports have been counted again.
     router = daemon.get("/v1/routers/r1").json
     heard = {field: router[field] for field in ("applied", "last_error", "last_report")}
-    return {path: daemon.get(path).json for path in DOCUMENTS} | {"r1": heard}
+    return documents | {"r1": heard}
 
 
 def fill(daemon):
