@@ -9,11 +9,19 @@ endfunction()
 
 add_custom_target(programs)
 
-# add_program(NAME LIBRARY...): an installed program made from this folder's main.c.
-function(add_program name)
+# add_program(NAME SECTION COMPONENT LIBRARY...): a program made from this folder's main.c, installed
+# with its bash completion, and with the manual page that it writes itself.
+function(add_program name section component)
   add_executable(${name} main.c)
   target_link_libraries(${name} PRIVATE ${ARGN})
   add_dependencies(programs ${name})
+  set(page ${PROJECT_BINARY_DIR}/${name}.${section})
+  add_custom_command(TARGET ${name} POST_BUILD BYPRODUCTS ${page}
+    COMMAND ${name} --manual ${section} > ${page})
+  install(TARGETS ${name} COMPONENT ${component})
+  install(FILES ${page} DESTINATION ${CMAKE_INSTALL_MANDIR}/man${section} COMPONENT ${component})
+  install(FILES ${PROJECT_SOURCE_DIR}/api/cli/completion.bash RENAME ${name}
+    DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions COMPONENT ${component})
 endfunction()
 
 # add_unit_tests(LIBRARY...): one cmocka program for each test_*.c of this folder.

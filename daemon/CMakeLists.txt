@@ -1,3 +1,2 @@
 add_module(pd_daemon pd_endpoints pd_controller pd_formats pd_cli PkgConfig::systemd)
-add_program(placementd pd_daemon)
-install(TARGETS placementd COMPONENT controller)
+add_program(placementd 8 controller pd_daemon)

@@ -6,7 +6,9 @@
 #include <math.h>
 #include <string.h>
 
+#include "api/cli/completion.h"
 #include "api/cli/help.h"
+#include "api/cli/manual.h"
 #include "solvers/base/pool.h"
 
 struct setting {
@@ -429,8 +431,27 @@ static void print_error(const struct args *args, const struct error *err)
     }
 }
 
+/* The two requests that come from the build and the shell, rather than from people. */
+static bool describe_self(const struct command *program, int argc, char **argv)
+{
+    struct buffer out = {0};
+    if (argc == 3 && strcmp(argv[1], "--manual") == 0) {
+        manual_write(&out, program, argv[2]);
+    } else if (argc >= 2 && strcmp(argv[1], "--complete") == 0) {
+        completion_write(&out, program, argc - 2, argv + 2);
+    } else {
+        return false;
+    }
+    fputs(out.data ? out.data : "", stdout);
+    buffer_free(&out);
+    return true;
+}
+
 int command_main(const struct command *program, int argc, char **argv)
 {
+    if (describe_self(program, argc, argv)) {
+        return EXIT_SUCCESS;
+    }
     struct args *args = NEW(struct args);
     struct error err = {0};
     int status = EXIT_SUCCESS;

@@ -68,7 +68,8 @@ struct command {
 };
 
 /* Parses, answers --help and --version, runs the command, prints its error, and checks that
- * standard output was written. Returns the exit status. */
+ * standard output was written. Returns the exit status. It also answers "--manual SECTION" with
+ * a manual page, and "--complete WORD..." for the shell. */
 int command_main(const struct command *program, int argc, char **argv);
 
 /* The parsing step alone. The result points into `argv` and the tables. */

@@ -69,7 +69,7 @@ void flag_write_expected(struct buffer *out, const struct flag *flag)
     }
 }
 
-void flag_write_help(struct buffer *out, const struct flag *flag)
+static void flag_write_help(struct buffer *out, const struct flag *flag)
 {
     buffer_puts(out, flag->help);
     if (flag->type == FLAG_CHOICE) {
@@ -89,6 +89,16 @@ void flag_write_variable(struct buffer *out, const char *prefix, const struct fl
     buffer_puts(out, prefix);
     for (const char *at = flag->name; *at; at++) {
         buffer_printf(out, "%c", *at == '-' ? '_' : toupper((unsigned char)*at));
+    }
+}
+
+void flag_write_meaning(struct buffer *out, const struct flag *flag, const char *environment)
+{
+    flag_write_help(out, flag);
+    if (environment && !flag->positional) {
+        buffer_puts(out, " [$");
+        flag_write_variable(out, environment, flag);
+        buffer_puts(out, "]");
     }
 }
 
@@ -151,12 +161,7 @@ static void write_flag(struct buffer *out, const struct flag *flag, const char *
     struct buffer term = {0};
     struct buffer meaning = {0};
     flag_write_usage(&term, flag);
-    flag_write_help(&meaning, flag);
-    if (environment && !flag->positional) {
-        buffer_puts(&meaning, " [$");
-        flag_write_variable(&meaning, environment, flag);
-        buffer_puts(&meaning, "]");
-    }
+    flag_write_meaning(&meaning, flag, environment);
     write_entry(out, term.data, meaning.data);
     buffer_free(&term);
     buffer_free(&meaning);

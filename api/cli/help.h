@@ -27,8 +27,8 @@ const char *flag_value_name(const struct flag *flag);
 void flag_write_usage(struct buffer *out, const struct flag *flag);
 /* What values it takes, such as "a whole number from 1 to 9". */
 void flag_write_expected(struct buffer *out, const struct flag *flag);
-/* Its help, with its choices and default. */
-void flag_write_help(struct buffer *out, const struct flag *flag);
+/* Its help, with its choices, its default, and its variable unless `environment` is NULL. */
+void flag_write_meaning(struct buffer *out, const struct flag *flag, const char *environment);
 /* "PLACEMENTD_STATE_DIR". */
 void flag_write_variable(struct buffer *out, const char *prefix, const struct flag *flag);
 /* "placectl topology convert". */

@@ -1,6 +1,7 @@
 #include "clients/placectl/commands.h"
 #include "clients/placectl/inputs.h"
 #include "clients/placectl/output.h"
+#include "clients/placectl/remote/commands.h"
 
 static bool run_convert(const struct args *args, struct error *err)
 {
@@ -15,11 +16,6 @@ static bool run_convert(const struct args *args, struct error *err)
     return true;
 }
 
-static const struct flag convert_flags[] = {
-    {"topology", FLAG_FILE, "the file to read", .required = true, .positional = true},
-    {0},
-};
-
 static const char *const convert_examples[] = {
     "placectl topology convert Geant2012.graphml --capacity 100 --origin NL > net.json",
     "placectl topology convert Abilene.gml --link-cost distance --capacity 20GB --origin Chicago",
@@ -33,15 +29,16 @@ static const struct command convert_command = {
     .description = "The format is recognised by content: placementd's JSON, NetworkX node-link "
                    "JSON, GraphML, GML, an edge list (CSV or Rocketfuel) or Mini-NDN. The flags "
                    "supply what the file lacks.",
-    .flags = {convert_flags, topology_option_flags},
+    .flags = {topology_argument_flags, topology_option_flags},
     .examples = convert_examples,
     .run = run_convert,
 };
 
-static const struct command *const subcommands[] = {&convert_command, NULL};
+static const struct command *const subcommands[] = {&convert_command, &topology_show_command,
+                                                    &topology_set_command, NULL};
 
 const struct command topology_command = {
     "topology",
-    "Work with network topologies",
+    "Convert a topology file, or show or replace the daemon's",
     .subcommands = subcommands,
 };

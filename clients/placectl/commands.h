@@ -6,7 +6,7 @@
 /* The root of the tree that parsing, --help, completion and manual pages all walk. */
 extern const struct command placectl_program;
 
-/* Offline. */
+/* Those that need no daemon. The others are in remote/. */
 extern const struct command solve_command;
 extern const struct command evaluate_command;
 extern const struct command curve_command;

@@ -9,6 +9,11 @@ const struct flag topology_file_flags[] = {
     {0},
 };
 
+const struct flag topology_argument_flags[] = {
+    {"topology", FLAG_FILE, "the file to read", .required = true, .positional = true},
+    {0},
+};
+
 const struct flag topology_option_flags[] = {
     {"capacity", FLAG_TEXT, "the cache of each node that states none: items, or bytes as in 20GB",
      "N"},

@@ -7,6 +7,8 @@
 
 /* --topology FILE, required. */
 extern const struct flag topology_file_flags[];
+/* The same as an argument. */
+extern const struct flag topology_argument_flags[];
 /* --capacity, --unit, --origin, --origin-cost and --link-cost: what a topology file may lack. */
 extern const struct flag topology_option_flags[];
 
