@@ -13,10 +13,16 @@ include(cmake/libraries.cmake)
 include(cmake/modules.cmake)
 enable_testing()
 
-file(GLOB_RECURSE folders CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}
-  solvers/CMakeLists.txt api/CMakeLists.txt daemon/CMakeLists.txt clients/CMakeLists.txt
-  examples/CMakeLists.txt systemd/CMakeLists.txt tests/CMakeLists.txt)
-foreach(folder ${folders})
-  get_filename_component(folder ${folder} DIRECTORY)
-  add_subdirectory(${folder})
+# Every folder that has a CMakeLists.txt, at any depth, is part of the build.
+foreach(top solvers api daemon clients examples systemd tests)
+  file(GLOB_RECURSE lists CONFIGURE_DEPENDS ${top}/CMakeLists.txt)
+  foreach(list ${lists})
+    get_filename_component(folder ${list} DIRECTORY)
+    add_subdirectory(${folder})
+  endforeach()
 endforeach()
+
+# The target "programs" is all that is installed.
+add_dependencies(programs placementd-client placement-router)
+install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR} COMPONENT controller)
+install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR} COMPONENT controller)

@@ -41,7 +41,8 @@ def test_status_says_what_to_do_next(placectl, start_daemon, tmp_path):
                     "--url", url)
     assert rows(done)[1][:4] == ["2", "1", "2", "1"]
     assert "no plan yet" in placectl("status", "--url", url).stdout
-    assert json.loads(placectl("topology", "show", "--url", url).stdout)["nodes"][0]["capacity"] == 3
+    shown = json.loads(placectl("topology", "show", "--url", url).stdout)
+    assert shown["nodes"][0]["capacity"] == 3
 
 
 def test_tables_for_people(ctl):
@@ -119,7 +120,7 @@ def test_a_routers_error_cannot_drive_the_terminal(ctl, solved):
 
 def test_tokens_come_from_flags_or_the_environment(placectl, start_daemon, tmp_path):
     token = "0123456789abcdef0123456789abcdef"
-    (tmp_path / "tokens").write_text(f"{token} admin\n")
+    (tmp_path / "tokens").write_text(f"admin {token}\n")
     (tmp_path / "token").write_text(f"{token}\n")
     url = start_daemon("--token-file", tmp_path / "tokens").url
     assert "token" in placectl("status", "--url", url, status=1, env={}).stderr
@@ -133,7 +134,8 @@ def test_tokens_come_from_flags_or_the_environment(placectl, start_daemon, tmp_p
     ("solve --routing ''", "nearest on-path"), ("solve --routing = on", "on-path"),
     ("solve --topology ''", "")])
 def test_bash_completion(bin_dir, words, offered):
-    script = (f'source "$1"; COMP_WORDS=(placectl {words}); COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1));'
+    script = (f'source "$1"; COMP_WORDS=(placectl {words});'
+              'COMP_CWORD=$((${#COMP_WORDS[@]} - 1));'
               '_placementd_complete "$2"; echo "${COMPREPLY[*]}"')
     done = subprocess.run(["bash", "-c", script, "bash", ROOT / "api/cli/completion.bash",
                            bin_dir / "placectl"], capture_output=True, text=True, check=True)
