@@ -34,7 +34,8 @@ REMARKS = """
     A content bids its cost times one minus the evenness of its demand. When every router asks for
     a popular content, its evenness is near 1 and it bids almost nothing, so the published auction
     gives the space to rarer ones. `cpat` caps the evenness for that reason. The paper does not say
-    how far its routers' tastes differ; the last column shows how much that matters.
+    how far its routers' tastes differ; the last column shows that this decides the
+    result. As published, it does save hops when 5 to 15 of the 20 routers ask for each content.
 """
 
 
@@ -85,7 +86,7 @@ def rerun() -> list[Section]:
     found = run_each(experiment, (case for sweep in sweeps.values() for case in sweep.values()))
     as_in_paper = [results for case, results in found.items() if case.askers is None]
     claims = [claim(as_in_paper, PUBLISHED, "as published"),
-              claim(as_in_paper, CAPPED, "with evenness capped"),
+              claim(as_in_paper, CAPPED, "with evenness capped, and more swaps"),
               claim(as_in_paper, "cpat", "with our defaults, which favour cost")]
     panels = [Panel("", x_label, list(sweep), [found[case] for case in sweep.values()], metric, y)
               for metric, y in (("mean_cost", "hops"), ("fairness", "fairness"))
