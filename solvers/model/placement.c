@@ -11,7 +11,7 @@ struct placement *placement_new_empty(const struct problem *problem)
     return placement;
 }
 
-static void append(struct placement *placement, uint32_t content, uint32_t node)
+void placement_append(struct placement *placement, uint32_t content, uint32_t node)
 {
     struct holders *holders = &placement->holders[content];
     if (holders->count == holders->room) {
@@ -29,7 +29,7 @@ struct placement *placement_new(const struct problem *problem)
 {
     struct placement *placement = placement_new_empty(problem);
     for (size_t i = 0; i < problem->pin_count; i++) {
-        append(placement, problem->pins[i].content, problem->pins[i].node);
+        placement_append(placement, problem->pins[i].content, problem->pins[i].node);
     }
     return placement;
 }
@@ -39,7 +39,7 @@ struct placement *placement_copy(const struct placement *placement)
     struct placement *copy = placement_new_empty(placement->problem);
     for (uint32_t c = 0; c < placement->problem->content_count; c++) {
         for (uint32_t i = 0; i < placement->holders[c].count; i++) {
-            append(copy, c, placement->holders[c].nodes[i]);
+            placement_append(copy, c, placement->holders[c].nodes[i]);
         }
     }
     return copy;
@@ -97,7 +97,7 @@ bool placement_add(struct placement *placement, uint32_t content, uint32_t node)
     if (!placement_can_add(placement, content, node)) {
         return false;
     }
-    append(placement, content, node);
+    placement_append(placement, content, node);
     return true;
 }
 
@@ -119,7 +119,7 @@ bool placement_remove(struct placement *placement, uint32_t content, uint32_t no
 void placement_force(struct placement *placement, uint32_t content, uint32_t node)
 {
     if (!placement_holds(placement, content, node)) {
-        append(placement, content, node);
+        placement_append(placement, content, node);
     }
 }
 

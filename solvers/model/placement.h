@@ -37,6 +37,8 @@ bool placement_add(struct placement *placement, uint32_t content, uint32_t node)
 bool placement_remove(struct placement *placement, uint32_t content, uint32_t node);
 /* Adds a copy unless it is there, whatever the limits: for scoring a placement from elsewhere. */
 void placement_force(struct placement *placement, uint32_t content, uint32_t node);
+/* The same for a copy that is known to be absent, without the search for it. */
+void placement_append(struct placement *placement, uint32_t content, uint32_t node);
 
 /* Whether it keeps every limit and rule; if not, `err` names the first that it breaks. */
 bool placement_check(const struct placement *placement, struct error *err);

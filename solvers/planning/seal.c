@@ -394,8 +394,8 @@ static void make_tables(struct sealing *sealing, const struct draft *draft)
     struct remnant *remnants = remnants_new(workspace, draft->placement, draft->goal);
     for (uint32_t v = 0; v < node_count; v++) {
         for (size_t i = 0; i < remnants[v].cache.count; i++) {
-            placement_force(draft->placement, in_force->content_of[remnants[v].cache.items[i].name],
-                            v);
+            placement_append(draft->placement,
+                             in_force->content_of[remnants[v].cache.items[i].name], v);
         }
     }
     name_placed(sealing);

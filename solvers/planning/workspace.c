@@ -273,7 +273,7 @@ static void set_problem(struct workspace *workspace, const struct catalogue *cat
         for (uint32_t i = 0; i < plan_copies(in_force->plan, name); i++) {
             uint32_t node = in_force->node_now[plan_holders(in_force->plan, name)[i]];
             if (node != NO_ID && in_force->content_of[name] != NO_ID) {
-                placement_force(workspace->held, in_force->content_of[name], node);
+                placement_append(workspace->held, in_force->content_of[name], node);
             }
         }
     }
@@ -391,9 +391,15 @@ struct placement *workspace_carry_over(const struct workspace *workspace)
     if (workspace->problem->budget != NO_BUDGET && copies.count > 0) {
         ranked_sort(copies.items, copies.count);
     }
-    struct placement *placement = placement_new(workspace->problem);
+    const struct problem *problem = workspace->problem;
+    struct placement *placement = placement_new(problem);
     for (size_t i = 0; i < copies.count; i++) {
-        placement_add(placement, copies.items[i].tag, copies.items[i].id);
+        uint32_t content = copies.items[i].tag;
+        uint32_t node = copies.items[i].id;
+        if (problem->contents[content].size <= placement_space(placement, node) &&
+            problem_allows(problem, content, node) && !problem_is_pinned(problem, content, node)) {
+            placement_append(placement, content, node);
+        }
     }
     free(copies.items);
     return placement;
