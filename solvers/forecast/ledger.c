@@ -190,18 +190,16 @@ static void note_size(const struct ledger *ledger, struct size_record *record, u
     }
 }
 
-static uint32_t add_name(struct ledger *ledger, const struct report *report, uint32_t index)
+static void note_name(struct ledger *ledger, const struct report *report, uint32_t index,
+                      uint32_t name)
 {
-    size_t length = names_length(report->names, index);
-    uint32_t name = names_intern(ledger->names, names_text(report->names, index), length);
     if (name == ledger->sizes.count) {
         VECTOR_PUSH(&ledger->sizes, (struct size_record){0});
-        ledger->name_bytes += length;
+        ledger->name_bytes += names_length(report->names, index);
     }
     if (report->sizes.items[index] > 0) {
         note_size(ledger, &ledger->sizes.items[name], report->sizes.items[index]);
     }
-    return name;
 }
 
 void ledger_add(struct ledger *ledger, const struct report *report)
@@ -221,8 +219,9 @@ void ledger_add(struct ledger *ledger, const struct report *report)
     for (uint32_t i = 0; i < router_count; i++) {
         routers[i] = add_router(ledger, slice, report, i, requests[i]);
     }
+    names_intern_all(ledger->names, report->names, names);
     for (uint32_t i = 0; i < report->sizes.count; i++) {
-        names[i] = add_name(ledger, report, i);
+        note_name(ledger, report, i, names[i]);
     }
     for (size_t i = 0; i < report->entries.count; i++) {
         struct report_entry entry = report->entries.items[i];

@@ -4,6 +4,10 @@
 #include "solvers/base/pool.h"
 #include "solvers/base/utf8.h"
 
+enum {
+    BATCH = 64
+};
+
 struct name {
     const char *text;
     size_t length;
@@ -90,18 +94,64 @@ static void double_slots(struct names *names)
     names->mask = mask;
 }
 
-uint32_t names_intern(struct names *names, const char *text, size_t length)
+static uint32_t intern(struct names *names, const char *text, size_t length, uint32_t hash)
 {
     if (2 * names->list.count > names->mask) {
         double_slots(names);
     }
-    uint32_t hash = hash_of(names, text, length);
     struct slot *slot = find_slot(names, text, length, hash);
     if (slot->id_plus_one == 0) {
         VECTOR_PUSH(&names->list, (struct name){pool_text(&names->texts, text, length), length});
         *slot = (struct slot){hash, (uint32_t)names->list.count};
     }
     return slot->id_plus_one - 1;
+}
+
+uint32_t names_intern(struct names *names, const char *text, size_t length)
+{
+    return intern(names, text, length, hash_of(names, text, length));
+}
+
+/* The first name with this hash, which is nearly always the one sought; or NULL. */
+static const struct name *likely_name(const struct names *names, uint32_t hash)
+{
+    for (size_t at = hash & names->mask; names->slots[at].id_plus_one;
+         at = (at + 1) & names->mask) {
+        if (names->slots[at].hash == hash) {
+            return &names->list.items[names->slots[at].id_plus_one - 1];
+        }
+    }
+    return NULL;
+}
+
+/* A look-up in a large table misses the processor's cache three times in a row: for the slot, the
+ * name and the text. Taking each step for a whole batch lets those misses overlap. */
+static void intern_batch(struct names *names, const struct name *batch, size_t count, uint32_t *ids)
+{
+    uint32_t hashes[BATCH];
+    const struct name *likely[BATCH];
+    for (size_t i = 0; i < count; i++) {
+        hashes[i] = hash_of(names, batch[i].text, batch[i].length);
+        __builtin_prefetch(&names->slots[hashes[i] & names->mask]);
+    }
+    for (size_t i = 0; i < count; i++) {
+        likely[i] = likely_name(names, hashes[i]);
+        __builtin_prefetch(likely[i]);
+    }
+    for (size_t i = 0; i < count; i++) {
+        __builtin_prefetch(likely[i] ? likely[i]->text : NULL);
+    }
+    for (size_t i = 0; i < count; i++) {
+        ids[i] = intern(names, batch[i].text, batch[i].length, hashes[i]);
+    }
+}
+
+void names_intern_all(struct names *names, const struct names *others, uint32_t *ids)
+{
+    for (size_t done = 0; done < others->list.count; done += BATCH) {
+        size_t left = others->list.count - done;
+        intern_batch(names, &others->list.items[done], left < BATCH ? left : BATCH, &ids[done]);
+    }
 }
 
 uint32_t names_find(const struct names *names, const char *text, size_t length)

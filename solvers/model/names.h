@@ -22,6 +22,8 @@ void names_release(const struct names *names);
 
 /* Any bytes are accepted; check users' names first. */
 uint32_t names_intern(struct names *names, const char *text, size_t length);
+/* The same for each name of another table, in order, and faster. `ids` is by their ids there. */
+void names_intern_all(struct names *names, const struct names *others, uint32_t *ids);
 /* NO_ID if absent. */
 uint32_t names_find(const struct names *names, const char *text, size_t length);
 uint32_t names_count(const struct names *names);
