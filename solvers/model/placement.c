@@ -1,6 +1,7 @@
 #include "solvers/model/placement.h"
 
 #include <inttypes.h>
+#include <wchar.h>
 
 struct placement *placement_new_empty(const struct problem *problem)
 {
@@ -61,11 +62,11 @@ void placement_free(struct placement *placement)
 /* `count` if absent. */
 static uint32_t position_of(const struct holders *holders, uint32_t node)
 {
-    uint32_t at = 0;
-    while (at < holders->count && holders->nodes[at] != node) {
-        at++;
-    }
-    return at;
+    /* A content may be at thousands of nodes, and the C library searches with vectors. */
+    _Static_assert(sizeof(wchar_t) == sizeof node, "a node is searched for as a wide character");
+    const wchar_t *nodes = (const wchar_t *)holders->nodes;
+    const wchar_t *found = nodes ? wmemchr(nodes, (wchar_t)node, holders->count) : NULL;
+    return found ? (uint32_t)(found - nodes) : holders->count;
 }
 
 bool placement_holds(const struct placement *placement, uint32_t content, uint32_t node)
