@@ -81,11 +81,11 @@ def test_names_come_from_standard_input_until_it_ends(bin_dir, tmp_path):
         agent.start("--command", "true", "--names", "-", "--state-dir", tmp_path / "state",
                     stdin=subprocess.PIPE)
         with agent.running.stdin as names:
-            names.write(b"\xef\xbb\xbf/a\r\n\n/a\t1200\n/a\t-\tpeer\n/bad\xff\n/b\tbig\n/c")
+            names.write(b"\xef\xbb\xbf/a\r\n\n/a\t1200\n/a\t-\tpeer\n/bad\xff\n/b\tbig\n/\0b\0\n/c")
             names.flush()
             wait_until(lambda: controller.counts()["/a"] == 2)
         assert agent.wait() == 0
-        assert "lines not counted: 2" in agent.log
+        assert "lines not counted: 3; the last because it has a zero byte" in agent.log
         agent.start("--command", "true", "--state-dir", tmp_path / "state")
         agent.wait_for_log("without --names")
         wait_until(lambda: controller.counts() == {"/a": 2, "/c": 1}, "the last line")

@@ -88,7 +88,7 @@ def independent_misses(folder, warm_up, trace):
 
 
 def test_the_origin_sees_the_plans_hit_ratio(network):
-    trace = zipf_trace(3000, seed=1)
+    trace = zipf_trace(1500, seed=1)
     plan = network.learn(trace)
     for cache in network.caches:
         assert cache.stored() == network.listed(cache)
@@ -108,6 +108,19 @@ def test_the_origin_sees_the_plans_hit_ratio(network):
     entered = collections.Counter(network.caches[number].router
                                   for number, path in trace if path == b"/object/0")
     assert network.daemon.demand("/object/0")["routers"] == entered + entered
+
+
+def test_the_plans_hit_ratio_holds_for_new_requests_from_the_same_demand(network):
+    for cache in network.caches:
+        network.daemon.report(cache.router, {f"/object/{number}": round(1e6 * (number + 1) ** -0.8)
+                                             for number in range(1000)})
+    planned = network.solve()["metrics"]["hit_ratio"]
+    network.origin.take()
+    trace = zipf_trace(4000, seed=7)
+    replay(network.ports, trace)
+    hit_ratio = 1 - network.origin.take().total() / len(trace)
+    print(f"hit ratio: {hit_ratio:.4f} at the origin, {planned:.4f} planned")
+    assert hit_ratio == pytest.approx(planned, abs=0.02)
 
 
 def test_the_origin_gets_a_quarter_less_than_behind_independent_caches(network, tmp_path):

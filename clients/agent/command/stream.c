@@ -27,6 +27,9 @@ bool stream_parse_line(struct span line, struct sighting *sighting, struct error
     if (span_trim(line).length == 0) {
         return true;
     }
+    if (memchr(line.text, '\0', line.length)) {
+        return error_set(err, ERROR_SYNTAX, "it has a zero byte, as UTF-16 does; write UTF-8");
+    }
     struct span name = span_cut(&line, '\t');
     struct span size = span_trim(span_cut(&line, '\t'));
     bool ok = name_check(name.text, name.length, err) &&
