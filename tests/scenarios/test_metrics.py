@@ -27,6 +27,7 @@ def test_metrics_are_well_formed_and_true(daemon):
     assert set(re.findall(r"placementd_\w+", ALERTS.read_text())) <= served
 
 
+@pytest.mark.release
 def test_alerts_fire_when_they_should():
     promtool("check", "rules", ALERTS)
     promtool("test", "rules", ROOT / "tests/scenarios/alerts_test.yml")

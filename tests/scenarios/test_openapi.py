@@ -18,6 +18,7 @@ def route_table():
     return {(method, path): set(parameters.split()) for method, path, parameters in rows}
 
 
+@pytest.mark.release
 def test_it_is_valid():
     redocly = ROOT / "node_modules/.bin/redocly"
     assert redocly.exists(), "run `npm ci`, as ./dev test does"
