@@ -204,6 +204,7 @@ paths:
         content: {application/json: {schema: {$ref: "#/components/schemas/SolveRequest"}}}
       responses:
         "200": {$ref: "#/components/responses/Outcome"}
+        "404": {$ref: "#/components/responses/NotFound"}
         "409": {$ref: "#/components/responses/Conflict"}
         "422": {$ref: "#/components/responses/Invalid"}
         default: {$ref: "#/components/responses/Refused"}
@@ -950,6 +951,9 @@ components:
           description: Patches by id, applied to `topology` or else to the one in force.
           maxProperties: 100
           additionalProperties: {$ref: "#/components/schemas/RouterPatch"}
+        restore:
+          $ref: "#/components/schemas/Version"
+          description: In place of solving, try restoring this plan, scored on today's demand.
 
     Metrics:
       type: object

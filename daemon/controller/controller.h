@@ -116,9 +116,11 @@ void controller_explain(struct controller *controller, const char *name, control
  * neither demand nor a plan. */
 void controller_solve(struct controller *controller, controller_done *done, void *data);
 /* The same, changing nothing: `published` is what it would have been, and state->plan the plan to
- * compare with. `policy_patch` and `topology` may each be NULL. */
+ * compare with. `policy_patch` and `topology` may each be NULL. Unless `restore` is 0, that
+ * version is restored in place of solving; ERROR_NOT_FOUND if it is not kept. */
 void controller_dry_run(struct controller *controller, json_t *policy_patch,
-                        const struct topology *topology, controller_done *done, void *data);
+                        const struct topology *topology, uint64_t restore, controller_done *done,
+                        void *data);
 
 /* History. ERROR_NOT_FOUND for a version that never was, or is no longer kept. */
 

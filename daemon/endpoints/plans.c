@@ -164,7 +164,8 @@ void post_restore(struct http_request *request)
 {
     if (!is_empty_body(&request->body)) {
         http_refuse(request, MHD_HTTP_UNPROCESSABLE_CONTENT,
-                    "a restore takes no body; to preview it, GET this version's diff?from=current");
+                    "a restore takes no body; to preview it, POST /v1/solve with "
+                    "{\"dry_run\": true, \"restore\": VERSION}");
         return;
     }
     uint64_t version = ensure_version(request, path_argument(request));

@@ -53,13 +53,30 @@ static bool patch_routers(struct call *call, struct error *err)
     return true;
 }
 
+static bool check_restore(const json_t *body, bool dry_run, struct error *err)
+{
+    uint64_t version = 0;
+    if (!json_has(body, "restore")) {
+        return true;
+    }
+    if (!json_get_whole(body, "restore", UINT64_C(1) << 53, &version, err)) {
+        return false;
+    }
+    return (dry_run && version > 0) ||
+           error_set(
+               err, ERROR_INVALID,
+               "restore takes a version from GET /v1/plans, and \"dry_run\": true; to restore "
+               "for real, use /v1/plans/{version}/restore");
+}
+
 static bool check_fields(const json_t *body, struct error *err)
 {
-    static const char *const fields[] = {"dry_run", "policy", "topology", "routers", NULL};
+    static const char *const fields[] = {"dry_run", "policy",  "topology",
+                                         "routers", "restore", NULL};
     bool dry_run = false;
     json_t *policy = NULL;
     if (!json_only(body, fields, err) || !json_get_bool(body, "dry_run", &dry_run, err) ||
-        !json_get_object(body, "policy", &policy, err)) {
+        !json_get_object(body, "policy", &policy, err) || !check_restore(body, dry_run, err)) {
         return false;
     }
     for (const char *const *trial = fields + 1; !dry_run && *trial; trial++) {
@@ -120,7 +137,9 @@ static void solve(struct http_request *request)
         return;
     }
     json_t *policy = json_has(call->json, "policy") ? json_object_get(call->json, "policy") : NULL;
-    controller_dry_run(controller_of(request), policy, call->topology, on_dry_run, request);
+    uint64_t restore = (uint64_t)json_number_value(json_object_get(call->json, "restore"));
+    controller_dry_run(controller_of(request), policy, call->topology, restore, on_dry_run,
+                       request);
 }
 
 void post_solve(struct http_request *request)

@@ -80,7 +80,14 @@ def test_history_differences_and_restore(daemon):
     daemon.patch("/v1/policy", {"paused": False})
     daemon.post("/v1/plans/3/restore", expect=404)
     daemon.post("/v1/plans/1/restore", {"dry_run": True}, expect=422)
+    for refused in {"restore": 1}, {"dry_run": True, "restore": 0}:
+        daemon.post("/v1/solve", refused, expect=422)
+    daemon.post("/v1/solve", {"dry_run": True, "restore": 3}, expect=404)
+    tried = daemon.solve(dry_run=True, restore=1)
+    assert daemon.get("/v1/plans/current").json["version"] == 2
     restored = daemon.post("/v1/plans/1/restore").json
+    assert tried["placement"] == daemon.get("/v1/plans/current/placement").json["placement"]
+    assert (tried["metrics"], tried["changes"]) == (restored["metrics"], restored["changes"])
     assert (restored["version"], restored["published"], restored["cause"]) == (3, True, "restored")
     assert placement(daemon, "current") == FIRST
     assert daemon.get("/v1/policy").json["paused"]
