@@ -1,5 +1,7 @@
 #include "solvers/cpat/auction.h"
 
+#include "solvers/uncached.h"
+
 enum {
     STEPS_PER_POLL = 1024
 };
@@ -39,15 +41,6 @@ static bool wants_more(const struct auction *auction, uint32_t c)
     const struct problem *problem = auction->placement->problem;
     uint32_t copies = auction->placement->holders[c].count + auction->won[c];
     return copies < problem->contents[c].entry_count && copies < problem->cache_count;
-}
-
-static double uncached_cost(const struct problem *problem, const struct content *content)
-{
-    double cost = 0;
-    for (uint32_t e = 0; e < content->entry_count; e++) {
-        cost += content->entries[e].weight * entry_miss_cost(problem, &content->entries[e]);
-    }
-    return cost;
 }
 
 static uint64_t largest_space(const struct placement *placement)

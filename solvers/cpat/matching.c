@@ -8,20 +8,11 @@
 #include "solvers/cpat/matching.h"
 
 #include "solvers/base/rank.h"
+#include "solvers/uncached.h"
 
 enum {
     PROPOSALS_PER_POLL = 16
 };
-
-/* The most that a copy could save per unit of weight: all of the cost. */
-static double saving_at_most(const struct problem *problem, const struct content *content)
-{
-    double cost = 0;
-    for (uint32_t e = 0; e < content->entry_count; e++) {
-        cost += content->entries[e].weight * entry_miss_cost(problem, &content->entries[e]);
-    }
-    return cost / content->weight;
-}
 
 /* In the queue, `id` is the content's place in `contents`, and `tag` the place on its shortlist
  * of the cache that it proposes to. */
@@ -57,7 +48,8 @@ void matching_place(struct placement *placement, const uint32_t *contents, size_
     struct heap queue = {0};
     for (size_t i = 0; i < count; i++) {
         const struct content *content = &problem->contents[contents[i]];
-        heap_push(&queue, proposal(content, i, 0, saving_at_most(problem, content)));
+        double saving_at_most = uncached_cost(problem, content) / content->weight;
+        heap_push(&queue, proposal(content, i, 0, saving_at_most));
     }
     for (size_t step = 1; queue.count > 0; step++) {
         if (step % PROPOSALS_PER_POLL == 0 && solver_should_stop(context)) {

@@ -13,6 +13,7 @@
 #include "solvers/base/rank.h"
 #include "solvers/lam/tree.h"
 #include "solvers/solver.h"
+#include "solvers/uncached.h"
 
 enum {
     LOOKAHEAD_MAX = 64,
@@ -120,10 +121,7 @@ static void place_opening_bid(struct sale *sale, uint32_t c)
 {
     const struct problem *problem = sale->placement->problem;
     const struct content *content = &problem->contents[c];
-    double cost = 0;
-    for (uint32_t e = 0; e < content->entry_count; e++) {
-        cost += content->entries[e].weight * entry_miss_cost(problem, &content->entries[e]);
-    }
+    double cost = uncached_cost(problem, content);
     if (cost > 0 && content->size > 0) {
         heap_push(&sale->bids, (struct ranked){.value = cost / (double)content->size, .id = c});
     }
