@@ -1,3 +1,5 @@
+#include <math.h>
+
 #include "clients/placectl/remote/commands.h"
 #include "clients/placectl/remote/plan_views.h"
 
@@ -31,17 +33,12 @@ const struct command plans_command = {
     .run = run_plans,
 };
 
-/* A NULL `from` is the version before. */
-static bool request_diff(const struct args *args, const char *from, const char *to,
-                         struct error *err)
-{
-    const char *path = from ? "/v1/plans/{}/diff?from={}" : "/v1/plans/{}/diff";
-    return request_show(args, (struct request){NULL, path, {to, from}}, show_diff, err);
-}
-
 static bool run_diff(const struct args *args, struct error *err)
 {
-    return request_diff(args, args_text(args, "from"), args_text(args, "to"), err);
+    const char *from = args_text(args, "from");
+    const char *path = from ? "/v1/plans/{}/diff?from={}" : "/v1/plans/{}/diff";
+    return request_show(args, (struct request){NULL, path, {args_text(args, "to"), from}},
+                        show_diff, err);
 }
 
 static const struct flag diff_flags[] = {
@@ -69,22 +66,22 @@ static bool run_restore(const struct args *args, struct error *err)
 {
     const char *version = args_text(args, "plan");
     if (args_switch(args, "dry-run")) {
-        return request_diff(args, "current", version, err);
+        return request_preview(args, "restore", json_integer(args_integer(args, "plan")), err);
     }
     return request_show(args, (struct request){"POST", "/v1/plans/{}/restore", {version}},
                         show_restored, err);
 }
 
 static const struct flag restore_flags[] = {
-    {"plan", FLAG_TEXT, "the plan to go back to", "VERSION", .required = true, .positional = true},
+    {"plan", FLAG_INTEGER, "the plan to go back to", "VERSION", .min = 1, .max = INFINITY,
+     .required = true, .positional = true},
     {0},
 };
 
 const struct command restore_command = {
     "restore",
     "Publish an earlier placement again, and pause solving",
-    .description = "It gets a new version, and is repaired to fit today's topology. A dry run "
-                   "shows the difference before that repair.",
+    .description = "It gets a new version, and is repaired to fit today's topology.",
     .flags = {restore_flags, dry_run_flags, json_flags, daemon_flags},
     .examples = EXAMPLES("placectl restore 7 --dry-run", "placectl restore 7"),
     .run = run_restore,
