@@ -61,6 +61,7 @@ async function exchange(method, path, headers, body) {
   const skew = Date.parse(response.headers.get("Date") ?? "") - Date.now();
   skewMs = Math.abs(skew) > SKEW_MIN_MS ? skew : 0;
   if (response.ok || response.status === 304) return response;
+  if (response.status === 412) throw new ApiError(412, "It was changed meanwhile. Try again.");
   const problem = await response.json().catch(() => null);
   throw new ApiError(response.status, problem?.detail ?? `The reply was ${response.status}.`);
 }

@@ -60,7 +60,7 @@ def highs() -> None:
 def at_scale(name: str, problem: Problem, gap: float, seconds: int, megabytes: int) -> None:
     rows = []
     for routing in ROUTINGS:
-        for label, flags in ((f"{gap:.0%}", ["--target-gap", str(gap)]), ("default", [])):
+        for label, flags in {f"{gap:.0%}": ["--target-gap", str(gap)], "default": []}.items():
             run = solve(problem, "--routing", routing, "--time-limit", seconds * 0.9, *flags)
             reached = run.json()["metrics"]["gap"]
             met = reached <= gap and run.seconds <= seconds and run.peak_mb <= megabytes
