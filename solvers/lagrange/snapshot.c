@@ -2,7 +2,16 @@
 
 #include <string.h>
 
-void snapshot_take(struct snapshot *snapshot, const struct relaxation *relaxation)
+static void lend_shares(const struct snapshot *snapshot, struct relaxation *relaxation)
+{
+    for (uint32_t i = 0; i < relaxation->instance->item_count; i++) {
+        size_t first = snapshot->first_share[i];
+        relaxation->shares[i] = (struct shares){snapshot->shares.items + first,
+                                                (uint32_t)(snapshot->first_share[i + 1] - first)};
+    }
+}
+
+void snapshot_take(struct snapshot *snapshot, struct relaxation *relaxation)
 {
     const struct instance *instance = relaxation->instance;
     struct snapshot taken = {
@@ -18,7 +27,8 @@ void snapshot_take(struct snapshot *snapshot, const struct relaxation *relaxatio
         }
         taken.first_share[i + 1] = taken.shares.count;
     }
-    /* Last, because the relaxation may still have been reading the old shares. */
+    /* The relaxation may still be reading the shares that are about to go. */
+    lend_shares(&taken, relaxation);
     snapshot_free(snapshot);
     *snapshot = taken;
 }
@@ -29,11 +39,7 @@ void snapshot_restore(const struct snapshot *snapshot, struct relaxation *relaxa
     memcpy(relaxation->radius, snapshot->radius, instance->request_count * sizeof(float));
     memcpy(relaxation->room_price, snapshot->room_price, instance->cache_count * sizeof(double));
     relaxation->budget_price = snapshot->budget_price;
-    for (uint32_t i = 0; i < instance->item_count; i++) {
-        size_t first = snapshot->first_share[i];
-        relaxation->shares[i] = (struct shares){snapshot->shares.items + first,
-                                                (uint32_t)(snapshot->first_share[i + 1] - first)};
-    }
+    lend_shares(snapshot, relaxation);
     relaxation_resume(relaxation);
 }
 

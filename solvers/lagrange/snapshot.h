@@ -12,7 +12,7 @@ struct snapshot {
     double budget_price;
 };
 
-void snapshot_take(struct snapshot *snapshot, const struct relaxation *relaxation);
-/* The relaxation reads the snapshot's shares until it has made a step. */
+/* After either, the relaxation reads the snapshot's shares until it has made a step. */
+void snapshot_take(struct snapshot *snapshot, struct relaxation *relaxation);
 void snapshot_restore(const struct snapshot *snapshot, struct relaxation *relaxation);
 void snapshot_free(struct snapshot *snapshot);

@@ -8,6 +8,7 @@ import pytest
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 
 pytest_plugins = ["harness"]
+pytest.register_assert_rewrite("manual")
 
 
 @pytest.fixture(scope="session")

@@ -1,6 +1,5 @@
 """`./dev run`, as a newcomer meets it."""
 import json
-import pathlib
 import re
 import signal
 import socket
@@ -8,10 +7,12 @@ import subprocess
 
 import pytest
 
+from described import ROOT
 from harness import PATIENCE_S, clean_environment, wait_until
+from manual import check_examples
 
 pytestmark = pytest.mark.release
-RUN = pathlib.Path(__file__).resolve().parents[2] / "tools" / "run"
+RUN = ROOT / "tools" / "run"
 
 
 @pytest.fixture
@@ -61,6 +62,13 @@ def test_it_prints_scores_and_lines_that_work_and_the_routers_live(run):
     wait_until(lambda: routers_have_a_plan_after(opening), "a scheduled plan to be acknowledged")
     lines = re.findall(r"curl .*", text)
     assert len(lines) >= 3 and all(curl(line) for line in lines)
+
+
+def test_the_readmes_examples_print_what_they_show(run, bin_dir, tmp_path):
+    _, url = read_greeting(run(0))
+    (tmp_path / "build").symlink_to(bin_dir.parent)
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    check_examples((ROOT / "README.md").read_text().replace("http://127.0.0.1:7430", url), tmp_path)
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])

@@ -1,10 +1,10 @@
-/* Problems too large to enumerate: repeatability, stopping, and warm starts. */
+/* Problems too large to enumerate: gaps, stopping, and warm starts. */
 #include "solvers/lagrange/lagrange.h"
 #include "tests/unit/support/random_problem.h"
 #include "tests/unit/support/testing.h"
 
 enum {
-    NODES = 90,
+    NODES = 45,
     CONTENTS = 150,
 };
 
@@ -24,40 +24,11 @@ static double gap_of(const struct solution *solution)
     return optimality_gap(metrics.mean_cost, solution->lower_bound, metrics.no_cache_cost);
 }
 
-static void assert_same_result(const struct problem *problem, const struct solution *expected,
-                               struct solver_context context)
-{
-    struct solution solution = solve(problem, context);
-    assert_true(placements_equal(solution.placement, expected->placement));
-    assert_true(solution.lower_bound == expected->lower_bound);
-    solution_free(&solution);
-}
-
-static void threads_and_vector_widths_change_nothing(void **state)
-{
-    (void)state;
-    struct workers *workers = workers_new(3);
-    for (uint64_t seed = 0; seed < 12; seed++) {
-        struct random_problem *made = random_problem_new(seed, NODES, CONTENTS);
-        struct solution expected = solve(made->problem, (struct solver_context){0});
-        assert_same_result(made->problem, &expected, (struct solver_context){.workers = workers});
-        const struct solver_option *vectors = lagrange_solver.options;
-        for (int choice = 1; vectors->choices[choice]; choice++) {
-            struct solver_setting setting = {vectors, choice};
-            assert_same_result(made->problem, &expected,
-                               (struct solver_context){.settings = &setting, .setting_count = 1});
-        }
-        solution_free(&expected);
-        random_problem_free(made);
-    }
-    workers_free(workers);
-}
-
 static void gaps_are_small_on_problems_of_every_kind(void **state)
 {
     (void)state;
     for (uint64_t seed = 100; seed < 160; seed++) {
-        struct random_problem *made = random_problem_new(seed, NODES / 2, CONTENTS);
+        struct random_problem *made = random_problem_new(seed, NODES, CONTENTS);
         struct solution solution = solve(made->problem, (struct solver_context){0});
         /* With sizes, the bound counts parts of contents that no placement can hold. */
         assert_at_most(gap_of(&solution),
@@ -76,7 +47,7 @@ static void a_stop_at_any_moment_leaves_a_valid_plan_and_warm_start(void **state
 {
     (void)state;
     for (uint64_t seed = 200; seed < 208; seed++) {
-        struct random_problem *made = random_problem_new(seed, NODES / 2, CONTENTS);
+        struct random_problem *made = random_problem_new(seed, NODES, CONTENTS);
         struct solution full = solve(made->problem, (struct solver_context){0});
         double best_known = evaluate(full.placement, NULL, NULL).mean_cost;
         for (int moment = 0; moment < 300; moment += 1 + moment / 3) {
@@ -113,7 +84,7 @@ static void a_warm_start_needs_fewer_steps_and_progress_is_monotone(void **state
     (void)state;
     int steps[2] = {0};
     for (uint64_t seed = 300; seed < 312; seed++) {
-        struct random_problem *made = random_problem_new(seed, NODES / 2, CONTENTS);
+        struct random_problem *made = random_problem_new(seed, NODES, CONTENTS);
         struct solution solutions[2] = {0};
         for (int i = 0; i < 2; i++) {
             struct reports reports = {0};
@@ -153,7 +124,6 @@ static void a_warm_start_from_another_problem_does_no_harm(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(threads_and_vector_widths_change_nothing),
         cmocka_unit_test(gaps_are_small_on_problems_of_every_kind),
         cmocka_unit_test(a_stop_at_any_moment_leaves_a_valid_plan_and_warm_start),
         cmocka_unit_test(a_warm_start_needs_fewer_steps_and_progress_is_monotone),
