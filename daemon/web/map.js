@@ -100,7 +100,8 @@ function draw() {
   const spots = [];
   for (const [id, { element, point, size, reach, label, rank }] of markers) {
     const { x, y } = viewport.toScreen(point);
-    const radius = Math.max(least + (most - least) * size, rank >= RANK_NOTABLE ? NOTABLE_RADIUS : 0);
+    const byLoad = least + (most - least) * size;
+    const radius = rank >= RANK_NOTABLE ? Math.max(byLoad, NOTABLE_RADIUS) : byLoad;
     places.set(id, { x, y });
     element.setAttribute("transform", `translate(${x} ${y}) scale(${radius / MARKER_RADIUS})`);
     if (viewport.shows({ x, y })) spots.push({ x, y, radius: radius * reach, label, rank });

@@ -367,16 +367,17 @@ static void step_prices(struct relaxation *relaxation)
         }
         relaxation->room_price[j] =
             step_price(relaxation, relaxation->room_price[j], load, relaxation->load[j],
-                       (double)instance->room[j], response);
+                       (double)instance->room[j] + relaxation->spare, response);
         total_load += load;
         last_total_load += relaxation->load[j];
         total_response += response;
         relaxation->load[j] = load;
     }
     if (instance->budget != NO_BUDGET) {
-        relaxation->budget_price =
-            step_price(relaxation, relaxation->budget_price, total_load, last_total_load,
-                       (double)instance->budget, total_response);
+        double budget =
+            (double)instance->budget + (instance->problem->resize ? relaxation->spare : 0);
+        relaxation->budget_price = step_price(relaxation, relaxation->budget_price, total_load,
+                                              last_total_load, budget, total_response);
     }
     publish_prices(relaxation);
 }

@@ -22,6 +22,7 @@ struct relaxation {
 
     float push;    /* above 0 in a dive: how hard each share is driven away from a half */
     uint64_t luck; /* seeds the dive's choice between equal shares */
+    double spare;  /* room that prices allow for, beyond what each cache has */
 
     /* Private. */
     double *wake_at;   /* by item */

@@ -23,6 +23,8 @@ enum {
     /* Until steps times requests reach this (some 30 ms), a search goes on though it stalls. */
     CHEAP_WORK = 5000000,
     CHEAP_STEP_WORK = 2000, /* what a step costs beside its requests */
+    TINY_REQUESTS = 300,
+    TINY_PRICE_STEPS = 400,
 };
 
 #define PUSH_FIRST 0.01
@@ -86,17 +88,21 @@ static void report(const struct search *search)
     }
 }
 
+static void keep_prices(struct search *search)
+{
+    search->budget_price = search->relaxation.budget_price;
+    memcpy(search->room_price, search->relaxation.room_price,
+           search->instance->cache_count * sizeof(double));
+}
+
 static void step(struct search *search)
 {
-    struct relaxation *relaxation = &search->relaxation;
-    double bound = relaxation_step(relaxation);
+    double bound = relaxation_step(&search->relaxation);
     search->unrounded = true;
     search->work += (double)search->instance->request_count + CHEAP_STEP_WORK;
     if (bound < search->saving_bound) {
         search->saving_bound = bound;
-        search->budget_price = relaxation->budget_price;
-        memcpy(search->room_price, relaxation->room_price,
-               search->instance->cache_count * sizeof(double));
+        keep_prices(search);
     }
     report(search);
 }
@@ -268,6 +274,27 @@ static void find_bound(struct search *search)
     }
 }
 
+/* Any price between what the weakest copy saves and what the next would save proves the bound, and
+ * in a tiny problem those are far apart. With a sliver more room, prices sink to the latter. */
+static void lower_prices(struct search *search)
+{
+    const struct instance *instance = search->instance;
+    if (instance->request_count > TINY_REQUESTS) {
+        return;
+    }
+    double smallest = INFINITY;
+    for (uint32_t i = 0; i < instance->item_count; i++) {
+        smallest = fmin(smallest, instance->items[i].size);
+    }
+    search->relaxation.spare = smallest / 4;
+    for (unsigned i = 0; i < TINY_PRICE_STEPS; i++) {
+        if (solver_should_stop(search->context) || isinf(relaxation_step(&search->relaxation))) {
+            return;
+        }
+    }
+    keep_prices(search);
+}
+
 void search_run(struct instance *instance, struct solution *solution)
 {
     const struct solver_context *context = instance->context;
@@ -293,9 +320,10 @@ void search_run(struct instance *instance, struct solution *solution)
 
     solution->placement = layout_placement(&search.best, instance);
     solution->lower_bound = lower_bound(&search);
+    snapshot_take(&search.snapshot, &search.relaxation);
+    lower_prices(&search);
     solution->shadow_prices =
         shadow_prices(instance, solution->placement, search.room_price, search.budget_price);
-    snapshot_take(&search.snapshot, &search.relaxation);
     solution->warm = memento_new(instance, &search.snapshot, &search.best, search.settled_gap);
     exchange_free(&search.exchange);
     assignment_free(&search.assignment);

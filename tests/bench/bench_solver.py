@@ -19,6 +19,7 @@ from common import Problem, Run, Word, print_table, verdict
 GAP_TARGETS = {"mesh": 0.0025, "mesh-even": 0.0025, "garr": 0.0025, "garr-sized": 0.005,
                "geant-nearest": 0.0025, "grid": 0.01, "tree": 0.005}
 OTHER_SOLVERS = "cpat,greedy,lam,lchp,hchp,pcc,local,random,uniform,degree,edge"
+DEFAULT_GAP = 0.001
 ROUTINGS = ("nearest", "on-path")
 
 
@@ -60,20 +61,21 @@ def highs() -> None:
 def at_scale(name: str, problem: Problem, gap: float, seconds: int, megabytes: int) -> None:
     rows = []
     for routing in ROUTINGS:
-        for label, flags in {f"{gap:.0%}": ["--target-gap", str(gap)], "default": []}.items():
-            run = solve(problem, "--routing", routing, "--time-limit", seconds * 0.9, *flags)
+        for asked in gap, DEFAULT_GAP:
+            run = solve(problem, "--routing", routing, "--time-limit", seconds * 0.9,
+                        "--target-gap", asked)
             reached = run.json()["metrics"]["gap"]
             met = reached <= gap and run.seconds <= seconds and run.peak_mb <= megabytes
-            rows.append([f"{name}, `{routing}`", label, f"{reached:.2%}", f"{run.seconds:.1f}",
-                         f"{run.peak_mb:,.0f}", f"{gap:.0%}, {seconds} s, {megabytes:,} MB",
-                         verdict(met)])
+            rows.append([f"{name}, `{routing}`", f"{asked:.1%}", f"{reached:.2%}",
+                         f"{run.seconds:.1f}", f"{run.peak_mb:,.0f}",
+                         f"{gap:.0%}, {seconds} s, {megabytes:,} MB", verdict(met)])
     print_table(["Problem", "Asked for", "Gap", "Seconds", "MB", "Target", ""], rows)
 
 
 def warm() -> None:
     problem = common.medium()
     rows = []
-    for gap in (0.01, 0.001):
+    for gap in 0.01, DEFAULT_GAP:
         for routing in ROUTINGS:
             runs = common.measure(common.BUILD / "bench" / "resolve", problem.topology,
                                   problem.demand, routing, gap).json()

@@ -164,7 +164,7 @@ static void a_bound_alone_is_true_and_close(void **state)
     assert_true(tried > 100 && close > tried * 0.95);
 }
 
-static void shadow_prices_lie_between_the_last_copy_and_the_next(void **state)
+static void shadow_prices_are_what_the_next_copy_would_save(void **state)
 {
     (void)state;
     /* Of 100 requests, a holds /x (saving 50 * 3), and would next hold /y (30 * 3). */
@@ -172,7 +172,7 @@ static void shadow_prices_lie_between_the_last_copy_and_the_next(void **state)
     struct problem *problem = build_problem(topology, "a:/x=50 a:/y=30 a:/z=20", NULL);
     struct solution solution = {0};
     lagrange_solver.solve(problem, &(struct solver_context){0}, &solution);
-    assert_near(solution.shadow_prices[node_named(topology, "a")], 1.2, 0.3001);
+    assert_near(solution.shadow_prices[node_named(topology, "a")], 0.9, 1e-3);
     assert_near(solution.shadow_prices[node_named(topology, "b")], 0.6, 1e-9);
     assert_near(solution.shadow_prices[node_named(topology, "o")], 0, 1e-9);
     solution_free(&solution);
@@ -185,7 +185,7 @@ int main(void)
         cmocka_unit_test(the_optimum_lies_between_bound_and_cost),
         cmocka_unit_test(so_it_does_with_fills_counted),
         cmocka_unit_test(a_bound_alone_is_true_and_close),
-        cmocka_unit_test(shadow_prices_lie_between_the_last_copy_and_the_next),
+        cmocka_unit_test(shadow_prices_are_what_the_next_copy_would_save),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
