@@ -10,8 +10,8 @@ _Static_assert((int64_t)TOPOLOGY_NODES_MAX *(TOPOLOGY_NODES_MAX + ROW_PADDING) <
 struct appraiser *appraisers_new(struct instance *instance)
 {
     struct pool *pool = &instance->pool;
-    /* A shift takes two places for each request, and an item has at most one for each node. */
-    size_t length = 2 * instance->problem->topology->node_count + ROW_PADDING;
+    /* An item has at most one request for each node. */
+    size_t length = instance->problem->topology->node_count + ROW_PADDING;
     unsigned count = workers_count(instance->workers);
     struct appraiser *appraisers = POOL_ARRAY(pool, struct appraiser, count);
     for (unsigned i = 0; i < count; i++) {
@@ -78,7 +78,11 @@ void appraiser_appraise(struct appraiser *appraiser, uint32_t item, const float 
         for (size_t r = first; r < end; r++) {
             add_request(appraiser, r, radii[r], instance->weight[r], worth, NULL);
         }
-        appraiser_flush(appraiser, worth);
+        if (appraiser->batch.count > 0) {
+            instance->kernels->add_worth(instance->matrix, &appraiser->batch, instance->width,
+                                         worth);
+            appraiser->batch.count = 0;
+        }
         return;
     }
     float *slope = memset(appraiser->slope, 0, instance->width * sizeof *slope);
@@ -88,25 +92,6 @@ void appraiser_appraise(struct appraiser *appraiser, uint32_t item, const float 
     if (appraiser->batch.count > 0) {
         instance->kernels->add_worth_and_slope(instance->matrix, &appraiser->batch, instance->width,
                                                worth, slope);
-        appraiser->batch.count = 0;
-    }
-}
-
-void appraiser_shift(struct appraiser *appraiser, float *worth, size_t request, float from,
-                     float to)
-{
-    if (from != to) {
-        float weight = appraiser->instance->weight[request];
-        add_request(appraiser, request, from, -weight, worth, NULL);
-        add_request(appraiser, request, to, weight, worth, NULL);
-    }
-}
-
-void appraiser_flush(struct appraiser *appraiser, float *worth)
-{
-    const struct instance *instance = appraiser->instance;
-    if (appraiser->batch.count > 0) {
-        instance->kernels->add_worth(instance->matrix, &appraiser->batch, instance->width, worth);
         appraiser->batch.count = 0;
     }
 }

@@ -41,11 +41,6 @@ const float *appraiser_quote(struct appraiser *appraiser, uint32_t item, const f
 void appraiser_appraise(struct appraiser *appraiser, uint32_t item, const float *radii,
                         bool sloped);
 
-/* Adds to `worth` what a change of one request's radius does; complete after the next flush. */
-void appraiser_shift(struct appraiser *appraiser, float *worth, size_t request, float from,
-                     float to);
-void appraiser_flush(struct appraiser *appraiser, float *worth);
-
 static inline void batch_push(struct batch *batch, const struct instance *instance, size_t request,
                               float radius, float weight)
 {

@@ -42,8 +42,6 @@ struct kernels {
      * the least that the price exceeds it by at the other caches with any worth. */
     uint32_t (*find_profitable)(const float *worth, float scale, const float *price, uint32_t width,
                                 uint32_t *caches, float *slack);
-    /* The first cache with the highest worth - price. */
-    uint32_t (*find_best)(const float *worth, const float *price, uint32_t width);
     /* row = min(row, other) */
     void (*lower_to)(float *row, const float *other, uint32_t width);
     /* row = row * scale + barred, or infinite where size > room. */

@@ -159,23 +159,6 @@ static uint32_t find_profitable(const float *worth, float scale, const float *pr
     return count;
 }
 
-static uint32_t find_best(const float *worth, const float *price, uint32_t width)
-{
-    floats losses = spread(INFINITY);
-    for (uint32_t j = 0; j < width; j += LANES) {
-        losses = lesser(losses, AT(price, j) - AT(worth, j));
-    }
-    float least = least_lane(losses);
-    for (uint32_t j = 0; j < width; j += LANES) {
-        ints found = AT(price, j) - AT(worth, j) == least;
-        unsigned bits = (unsigned)LANE_BITS(found);
-        if (bits != 0) {
-            return j + (uint32_t)__builtin_ctz(bits);
-        }
-    }
-    return 0;
-}
-
 static void lower_to(float *row, const float *other, uint32_t width)
 {
     for (uint32_t j = 0; j < width; j += LANES) {
@@ -203,6 +186,5 @@ static void quote(float *price, const float *unit_price, float size, const float
 }
 
 const struct kernels KERNELS = {
-    add_worth, add_worth_and_slope, step_radii, find_profitable, find_best,
-    lower_to,  finish_surcharge,    quote,
+    add_worth, add_worth_and_slope, step_radii, find_profitable, lower_to, finish_surcharge, quote,
 };

@@ -193,7 +193,6 @@ static void run_entrant(struct contest *contest, struct entrant *entrant, double
 
 static void run_bound(struct contest *contest, double deadline)
 {
-
     struct solver_context context = context_until(contest, deadline);
     if (contest->workspace->situation->skip_bound || should_stop(contest)) {
         return;

@@ -29,15 +29,6 @@ static uint32_t route_by(const struct plan *plan, uint32_t router, uint32_t name
     return cache == router ? NO_ID : cache;
 }
 
-uint32_t plan_route(const struct plan *plan, uint32_t router, uint32_t name)
-{
-    if (name >= plan->routed_end || plan_copies(plan, name) == 0) {
-        return NO_ID;
-    }
-    return route_by(plan, router, name,
-                    network_origin(plan->network, plan->prefixes[name], router));
-}
-
 struct routes plan_routes(const struct plan *plan, uint32_t router)
 {
     struct routes routes = {0};

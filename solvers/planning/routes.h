@@ -19,9 +19,6 @@ struct routes {
     VECTOR(struct peer) peers;   /* the caches that they point to, by node */
 };
 
+/* Leaves out the names that the router itself or the origin serves, and those past max_routes. */
 struct routes plan_routes(const struct plan *plan, uint32_t router);
 void routes_free(struct routes *routes);
-
-/* The other cache that serves this name for the router; NO_ID if the router itself or the origin
- * does, or if max_routes leaves the name out. */
-uint32_t plan_route(const struct plan *plan, uint32_t router, uint32_t name);

@@ -140,7 +140,6 @@ static void check_routes(const struct atlas *atlas, const struct plan *plan, uin
         uint32_t cache = true_server(atlas, plan, router, names_text(plan->names, name)).node;
         placed += plan_copies(plan, name) > 0;
         cache = cache == router || placed > plan->max_routes ? NO_ID : cache;
-        assert_int_equal(plan_route(plan, router, name), cache);
         if (cache != NO_ID) {
             assert_true(found < routes.routes.count);
             assert_int_equal(routes.routes.items[found].name, name);
