@@ -10,10 +10,24 @@ enum {
     CACHES_PER_STOP = 32,
     CHUNKS_MAX = 64,
     CHUNK_REQUESTS_MIN = 1500,
+    SECTION_ENTRIES = 2000,
 };
 
 /* Keeps products of weights and costs clear of the slow subnormal numbers. */
 #define WEIGHT_MIN 1e-18
+
+/* A run of contents that one thread turns into items. Its items and requests are written where
+ * its contents and entries start, and moved up once it is known how many came before them. */
+struct section {
+    _Alignas(64) uint32_t first_content;
+    uint32_t end_content;
+    size_t first_entry;
+    uint32_t item_count;
+    size_t request_count;
+    double base_cost;
+    double saving_max;
+    double weight;
+};
 
 struct compiler {
     struct instance *instance;
@@ -23,6 +37,8 @@ struct compiler {
     double *cheapest;              /* by client */
     struct stop *stops;            /* under nearest routing, stops_max for each client */
     uint32_t stops_max;
+    uint64_t largest_room;
+    struct section *sections;
     struct pool pool;
 };
 
@@ -43,6 +59,8 @@ static void list_caches(struct compiler *compiler)
             instance->nodes[instance->cache_count] = node;
             instance->room[instance->cache_count++] = space;
             total_room += (double)space;
+            compiler->largest_room =
+                space > compiler->largest_room ? space : compiler->largest_room;
         }
     }
     instance->width = (instance->cache_count + ROW_PADDING - 1) / ROW_PADDING * ROW_PADDING;
@@ -149,15 +167,15 @@ static void list_clients(struct compiler *compiler)
     workers_run(instance->workers, count, survey_row, compiler);
 }
 
-static void add_item(struct compiler *compiler, uint32_t content, bool placeable)
+static void add_item(struct compiler *compiler, struct section *section, uint32_t content)
 {
-    struct instance *instance = compiler->instance;
+    const struct instance *instance = compiler->instance;
     const struct problem *problem = instance->problem;
     const struct content *given = &problem->contents[content];
     const struct holders *pins = &compiler->pinned->holders[content];
-    size_t at = instance->request_count;
-    double base_cost = 0;
-    double saving_max = 0;
+    bool placeable = given->size > 0 && given->size <= compiler->largest_room;
+    size_t first = section->first_entry + section->request_count;
+    size_t at = first;
     for (const struct entry *entry = given->entries; entry < given->entries + given->entry_count;
          entry++) {
         double miss = entry_miss_cost(problem, entry);
@@ -165,23 +183,68 @@ static void add_item(struct compiler *compiler, uint32_t content, bool placeable
             miss = fmin(miss, entry_cost(problem, entry, pins->nodes[i]));
         }
         double weight = entry->weight / problem->total_weight;
-        base_cost += weight * miss;
+        section->base_cost += weight * miss;
         uint32_t client = client_for(compiler, entry);
         if (placeable && compiler->cheapest[client] < miss * (1 - ROUNDING_SHADE / 2)) {
-            saving_max += weight * (miss - compiler->cheapest[client]);
+            section->saving_max += weight * (miss - compiler->cheapest[client]);
             instance->client[at] = client;
             instance->weight[at] = float_above(weight > WEIGHT_MIN ? weight : WEIGHT_MIN);
+            section->weight += instance->weight[at];
             instance->miss[at++] = float_above(miss);
         }
     }
-    instance->base_cost += base_cost;
-    instance->saving_max += saving_max;
-    if (at > instance->request_count) {
-        instance->items[instance->item_count++] =
-            (struct item){instance->request_count, (uint32_t)(at - instance->request_count),
-                          content, float_below((double)given->size)};
-        instance->request_count = at;
+    if (at > first) {
+        instance->items[section->first_content + section->item_count++] =
+            (struct item){first, (uint32_t)(at - first), content, float_below((double)given->size)};
+        section->request_count += at - first;
     }
+}
+
+static void fill_section(void *data, size_t index, unsigned worker)
+{
+    (void)worker;
+    struct compiler *compiler = data;
+    struct section *section = &compiler->sections[index];
+    for (uint32_t c = section->first_content; c < section->end_content; c++) {
+        add_item(compiler, section, c);
+    }
+}
+
+static void join_section(struct instance *instance, const struct section *section)
+{
+    size_t to = instance->request_count;
+    size_t from = section->first_entry;
+    size_t count = section->request_count;
+    memmove(instance->client + to, instance->client + from, count * sizeof *instance->client);
+    memmove(instance->weight + to, instance->weight + from, count * sizeof *instance->weight);
+    memmove(instance->miss + to, instance->miss + from, count * sizeof *instance->miss);
+    for (uint32_t i = 0; i < section->item_count; i++) {
+        struct item item = instance->items[section->first_content + i];
+        item.first -= from - to;
+        instance->items[instance->item_count++] = item;
+    }
+    instance->request_count += count;
+    instance->base_cost += section->base_cost;
+    instance->saving_max += section->saving_max;
+}
+
+/* Returns how many there are. */
+static size_t split_into_sections(struct compiler *compiler)
+{
+    const struct problem *problem = compiler->instance->problem;
+    size_t most = problem->entry_count / SECTION_ENTRIES + 1;
+    compiler->sections = POOL_ARRAY(&compiler->pool, struct section, most);
+    size_t count = 0;
+    size_t entry = 0;
+    for (uint32_t c = 0; c < problem->content_count; count++) {
+        struct section *section = &compiler->sections[count];
+        *section = (struct section){.first_content = c, .first_entry = entry};
+        while (c < problem->content_count && entry < section->first_entry + SECTION_ENTRIES) {
+            entry += problem->contents[c++].entry_count;
+        }
+        section->end_content = c;
+    }
+    return count;
 }
 
 static void list_items(struct compiler *compiler)
@@ -192,14 +255,14 @@ static void list_items(struct compiler *compiler)
     instance->client = POOL_ARRAY(&instance->pool, uint32_t, problem->entry_count);
     instance->weight = POOL_ARRAY(&instance->pool, float, problem->entry_count);
     instance->miss = POOL_ARRAY(&instance->pool, float, problem->entry_count);
-    uint64_t largest_room = 0;
-    for (uint32_t j = 0; j < instance->cache_count; j++) {
-        largest_room = instance->room[j] > largest_room ? instance->room[j] : largest_room;
+    size_t count = split_into_sections(compiler);
+    workers_run(instance->workers, count, fill_section, compiler);
+    double weight = 0;
+    for (size_t i = 0; i < count; i++) {
+        join_section(instance, &compiler->sections[i]);
+        weight += compiler->sections[i].weight;
     }
-    for (uint32_t c = 0; c < problem->content_count; c++) {
-        uint64_t size = problem->contents[c].size;
-        add_item(compiler, c, size > 0 && size <= largest_room);
-    }
+    instance->cost_scale = weight > 0 ? (float)(instance->saving_max / weight) : 1;
 }
 
 /* The split depends on the problem alone, so sums round the same with any number of threads. */
@@ -238,11 +301,6 @@ void instance_init(struct instance *instance, const struct problem *problem,
     if (instance->fills) {
         instance->base_cost += fills_mean_cost(instance->fills, compiler.pinned);
     }
-    double weight = 0;
-    for (size_t r = 0; r < instance->request_count; r++) {
-        weight += instance->weight[r];
-    }
-    instance->cost_scale = weight > 0 ? (float)(instance->saving_max / weight) : 1;
     placement_free(compiler.pinned);
     free(compiler.examples.items);
     pool_free(&compiler.pool);

@@ -234,7 +234,7 @@ static inline void step_share(struct visit *visit, struct share share)
         return; /* no request reaches it any more */
     }
     float agility = SHARE_PACE / (visit->relaxation->pace * slope);
-    float ahead = 2 * worth - share.worth;
+    float ahead = visit->relaxation->resumed ? worth : 2 * worth - share.worth;
     float amount = share.amount + agility * (ahead - visit->price[j]);
     float push = visit->relaxation->push;
     if (push > 0) {

@@ -30,7 +30,7 @@ struct relaxation {
     double price_scale;
     struct tally *tallies; /* by chunk */
     uint32_t steps;
-    bool resumed; /* no step since, so the loads are not known */
+    bool resumed; /* no step since, so there is no trend to look ahead by */
 };
 
 /* Allocates in the instance's pool. */

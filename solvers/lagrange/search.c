@@ -15,12 +15,12 @@
 
 enum {
     FIRST_STEPS = 10, /* before a first placement, in case time is short */
-    WARM_STEPS = 4,
+    WARM_STEPS = 3,
     ATTEMPT_STEPS = 24,
     DIVE_STEPS = 14,
     SLOW_DIVE_STEPS = 60,
     ATTEMPTS_MAX = 8,
-    /* Until steps times requests reach this (some 30 ms), a search goes on though it stalls. */
+    /* Until passes times requests reach this (some 30 ms), a search goes on though it stalls. */
     CHEAP_WORK = 5000000,
     CHEAP_STEP_WORK = 2000, /* what a step costs beside its requests */
     TINY_REQUESTS = 300,
@@ -132,6 +132,7 @@ static void settle(struct search *search, bool improve)
     keep_if_best(search);
     for (bool more = improve; more && !solver_should_stop(search->context);) {
         more = exchange_pass(&search->exchange, enough);
+        search->work += (double)search->instance->request_count;
         keep_if_best(search);
         more = more && (search->work < CHEAP_WORK || !finished(search));
     }
@@ -217,14 +218,19 @@ static void find_first_placement(struct search *search, bool warm)
     settle(search, in_force || warm);
 }
 
+static void make_attempt(struct search *search, unsigned relaxing, unsigned diving)
+{
+    relax(search, relaxing);
+    if (!finished(search)) {
+        dive(search, diving);
+    }
+}
+
 static void make_attempts(struct search *search)
 {
     for (unsigned attempt = 0; !finished(search); attempt++) {
         double gap_before = current_gap(search);
-        relax(search, ATTEMPT_STEPS << attempt);
-        if (!finished(search)) {
-            dive(search, DIVE_STEPS << attempt);
-        }
+        make_attempt(search, ATTEMPT_STEPS << attempt, DIVE_STEPS << attempt);
         double gap = current_gap(search);
         bool stalled = gap_before - gap < fmax(search->target, gap_before * PROGRESS_MIN);
         bool given_up = attempt + 1 == ATTEMPTS_MAX || (stalled && search->work > CHEAP_WORK);
@@ -253,6 +259,9 @@ static void find_placement(struct search *search, bool warm)
         fmin(search->settled_gap * SETTLED_SLACK, search->target * SETTLED_TARGETS_MAX);
     search->target = fmax(search->target, settled);
     find_first_placement(search, warm);
+    if (warm) {
+        make_attempt(search, ATTEMPT_STEPS / 3, DIVE_STEPS / 2); /* often all that is needed */
+    }
     make_attempts(search);
     if (!warm && (!search->dived || search->instance->budget != NO_BUDGET)) {
         refine_cheaply(search);
