@@ -12,12 +12,12 @@ struct connection {
     sqlite3_stmt *running;
 };
 
-static const char draft_settings[] = "PRAGMA page_size = 8192; PRAGMA synchronous = FULL;";
+static const char draft_settings[] = "PRAGMA page_size = 16384; PRAGMA synchronous = FULL;";
 static const char settings[] = "PRAGMA journal_mode = WAL;"
                                "PRAGMA synchronous = FULL;"
                                "PRAGMA secure_delete = OFF;"
                                "PRAGMA temp_store = MEMORY;"
-                               "PRAGMA wal_autocheckpoint = 2000;"
+                               "PRAGMA wal_autocheckpoint = 1000;"
                                "PRAGMA journal_size_limit = 33554432;";
 
 static void fail(struct store *store, sqlite3 *db)

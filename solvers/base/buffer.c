@@ -4,14 +4,6 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "solvers/base/memory.h"
-
-char *buffer_reserve(struct buffer *buffer, size_t extra)
-{
-    buffer->data = mem_grow(buffer->data, &buffer->room, buffer->length + extra + 1, 1);
-    return buffer->data + buffer->length;
-}
-
 void buffer_append(struct buffer *buffer, const void *bytes, size_t length)
 {
     char *end = buffer_reserve(buffer, length);

@@ -4,6 +4,7 @@
 #include <stddef.h>
 
 #include "solvers/base/error.h"
+#include "solvers/base/memory.h"
 
 struct buffer {
     char *data;
@@ -13,7 +14,14 @@ struct buffer {
 
 /* Room for `extra` more bytes and a terminator. Returns where they go; the caller adds to
  * `length`. */
-char *buffer_reserve(struct buffer *buffer, size_t extra);
+static inline char *buffer_reserve(struct buffer *buffer, size_t extra)
+{
+    if (!buffer->data || buffer->length + extra >= buffer->room) {
+        buffer->data = mem_grow(buffer->data, &buffer->room, buffer->length + extra + 1, 1);
+    }
+    return buffer->data + buffer->length;
+}
+
 void buffer_append(struct buffer *buffer, const void *bytes, size_t length);
 void buffer_puts(struct buffer *buffer, const char *text);
 void buffer_printf(struct buffer *buffer, const char *format, ...) PRINTF_LIKE(2, 3);

@@ -18,7 +18,6 @@ from __future__ import annotations
 
 import collections
 import itertools
-import os
 import random
 import signal
 import statistics
@@ -31,7 +30,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, Callable, Iterator, Sequence
 
-from common import BUILD, ROOT, generated, large, print_table, verdict
+from common import BUILD, ROOT, generated, large, memory_mb, print_table, processor_seconds, verdict
 
 sys.path.insert(0, str(ROOT / "tests" / "scenarios"))
 harness: Any = __import__("harness")
@@ -58,16 +57,6 @@ def seconds_of(work: Callable[[], object]) -> float:
     start = time.perf_counter()
     work()
     return time.perf_counter() - start
-
-
-def memory_mb(daemon: Any, field: str = "VmHWM") -> float:
-    status = Path(f"/proc/{daemon.process.pid}/status").read_text()
-    return int(status.split(f"{field}:")[1].split()[0]) * 1024 / 1e6
-
-
-def processor_seconds(daemon: Any) -> float:
-    fields = Path(f"/proc/{daemon.process.pid}/stat").read_text().split()
-    return (int(fields[13]) + int(fields[14])) / os.sysconf("SC_CLK_TCK")
 
 
 def at_most(work: str, value: float, limit: float, unit: str) -> Row:
@@ -120,7 +109,7 @@ def bench_large() -> None:
                          f"{seconds:.3g} s, gap {plan['metrics']['gap']:.2%}", "", ""])
         down = seconds_of(lambda: daemon.patch(f"/v1/routers/{second}", {"state": "down"}))
         rows.append(at_most("Large: a router is down, until no route points at it", down, 2, "s"))
-        rows.append(at_most("Large: peak memory", memory_mb(daemon) / 1000, 4, "GB"))
+        rows.append(at_most("Large: peak memory", memory_mb(daemon.process.pid) / 1000, 4, "GB"))
 
         table = daemon.table(first)
         daemon.kill()
@@ -213,20 +202,21 @@ def size_up(routers: int, bodies: Sequence[bytes], database: str | None) -> Row:
         rng = random.Random(routers)
         reports = [(f"/v1/routers/{id}/reports?seconds=60&age_s={60 * minute}", rng.choice(bodies))
                    for minute in reversed(range(MINUTES)) for id in ids]
-        before = processor_seconds(daemon)
+        pid = daemon.process.pid
+        before = processor_seconds(pid)
         start = time.perf_counter()
         send(daemon, reports)
         daemon.demand("/")
         rate = len(reports) / (time.perf_counter() - start)
-        processor_ms = 1000 * (processor_seconds(daemon) - before) / len(reports)
-        counted_mb = memory_mb(daemon, "VmRSS")
-        before = processor_seconds(daemon)
+        processor_ms = 1000 * (processor_seconds(pid) - before) / len(reports)
+        counted_mb = memory_mb(pid, "VmRSS")
+        before = processor_seconds(pid)
         seconds, plan = solve(daemon)
-        solving = processor_seconds(daemon) - before
+        solving = processor_seconds(pid) - before
         table, routes = (len(daemon.get(f"/v1/routers/{ids[-1]}/{document}", timeout=LONG_S).body)
                          for document in ("table", "routes"))
         return [f"{routers:,}", "PostgreSQL" if database else "SQLite", f"{rate:,.0f}",
-                f"{processor_ms:.2f}", f"{counted_mb:,.0f}", f"{memory_mb(daemon):,.0f}",
+                f"{processor_ms:.2f}", f"{counted_mb:,.0f}", f"{memory_mb(pid):,.0f}",
                 f"{seconds:.1f}", f"{solving:.1f}", f"{plan['metrics']['gap']:.1%}",
                 f"{table / 1e3:,.1f}", f"{routes / 1e3:,.0f}"]
 

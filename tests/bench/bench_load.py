@@ -3,6 +3,7 @@
 
 polls   wrk, with one thread and 64 connections, asks for one table of 50 KB, and for its 304. One
         nginx worker serves the same bytes from a file. They take turns; the medians of five count.
+        wrk may be what limits the rate, so each server's processor time is given too.
 ingest  200 routers send reports of 1,000 names each, drawn from 100,000, with idempotency keys,
         over 64 connections for 10 s. The time runs until the last is counted in the demand.
 busy    The medium problem is solved over and over while 50 such reports come in a second. wrk
@@ -10,14 +11,14 @@ busy    The medium problem is solved over and over while 50 such reports come in
 held    10,000 polls are held, and a restore changes every table. The time runs from the new plan's
         log line to the last byte of the last reply. Memory is the rise in the resident size.
 growth  Inputs of the usual size and of ten times that, each on a new daemon: the time to the reply
-        (for reports, until they are counted), and the rise in the peak resident size.
+        (for reports, until they are counted), and the rise in the peak resident size. The median
+        of three runs counts.
 """
 
 from __future__ import annotations
 
 import json
 import random
-import re
 import resource
 import selectors
 import socket
@@ -32,7 +33,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, Callable, Iterator, Sequence
 
-from common import BUILD, ROOT, medium, placectl, print_table, verdict
+from common import BUILD, ROOT, medium, memory_mb, placectl, print_table, processor_seconds, verdict
 
 sys.path.insert(0, str(ROOT / "tests" / "scenarios"))
 harness: Any = __import__("harness")
@@ -74,11 +75,6 @@ def router_ids(topology: str) -> list[str]:
     return [node["id"] for node in json.loads(topology)["nodes"]]
 
 
-def memory_mb(daemon: Any, field: str) -> float:
-    status = Path(f"/proc/{daemon.process.pid}/status").read_text()
-    return int(re.findall(rf"{field}:\s*(\d+)", status)[0]) * 1024 / 1e6
-
-
 def request_text(path: str, header: str = "", body: str | None = None) -> str:
     head = f"{path} HTTP/1.1\r\nHost: 127.0.0.1\r\n" + (f"{header}\r\n" if header else "")
     if body is None:
@@ -101,8 +97,8 @@ def wrk(port: int, requests: Sequence[str], connections: int, seconds: int) -> A
 
 
 @contextmanager
-def nginx_serving(body: bytes) -> Iterator[tuple[int, str]]:
-    """Its port, and the ETag of /table."""
+def nginx_serving(body: bytes) -> Iterator[Any]:
+    """As /table. It has a daemon's port, process and requests."""
     with tempfile.TemporaryDirectory() as folder:
         port = harness.free_port()
         Path(folder, "table").write_bytes(body)
@@ -111,16 +107,20 @@ def nginx_serving(body: bytes) -> Iterator[tuple[int, str]]:
         try:
             harness.wait_until(Path(folder, "nginx.pid").exists, "nginx")
             client = harness.Daemon(folder, folder)
-            client.port = port
-            yield port, client.get("/table").etag
+            client.port, client.process = port, process
+            yield client
         finally:
             process.terminate()
             process.wait()
 
 
-def poll_rate(port: int, path: str, etag: str | None) -> float:
-    result = wrk(port, [request_text(path, f"If-None-Match: {etag}" if etag else "")], 64, 2)
-    return float(result["requests"] / result["seconds"])
+def poll(server: Any, path: str, conditional: bool) -> tuple[float, float]:
+    """Requests a second, and the server's processor time for each in microseconds."""
+    header = f"If-None-Match: {server.get(path).etag}" if conditional else ""
+    before = processor_seconds(server.process.pid)
+    result = wrk(server.port, [request_text(path, header)], 64, 2)
+    spent = processor_seconds(server.process.pid) - before
+    return result["requests"] / result["seconds"], 1e6 * spent / result["requests"]
 
 
 def polls() -> Iterator[Row]:
@@ -129,14 +129,14 @@ def polls() -> Iterator[Row]:
         daemon.report("r1", {f"/videos/2026/{n:013}.mp4": 1 + n for n in range(1000)})
         daemon.solve()
         table = daemon.get(path)
-        with nginx_serving(table.body) as (port, etag):
-            for name, our_tag, its_tag in [("304", table.etag, etag),
-                                           (f"{len(table.body) // 1000} KB", None, None)]:
-                turns = [(poll_rate(daemon.port, path, our_tag), poll_rate(port, "/table", its_tag))
+        with nginx_serving(table.body) as nginx:
+            for name, conditional in ("304", True), (f"{len(table.body) // 1000} KB", False):
+                turns = [(*poll(daemon, path, conditional), *poll(nginx, "/table", conditional))
                          for _ in range(5)]
-                ours, its = (statistics.median(rates) for rates in zip(*turns))
+                ours, our_us, its, its_us = map(statistics.median, zip(*turns))
                 yield (f"Table polls, {name}",
-                       f"{ours:,.0f} a second, {ours / its:.2f} times nginx's {its:,.0f}",
+                       f"{ours:,.0f} a second, {ours / its:.2f} times nginx's {its:,.0f}; "
+                       f"{our_us:.1f} µs each against its {its_us:.1f}",
                        "0.8 times", verdict(ours >= 0.8 * its))
 
 
@@ -243,13 +243,13 @@ def hold_polls(nodes: int, capacity: int) -> Iterator[Row]:
         paths = [f"/v1/routers/{router}/table" for router in routers]
         requests = [request_text(f"{path}?wait=600", f"If-None-Match: {daemon.get(path).etag}")
                     for path in paths]
-        before = memory_mb(daemon, "VmRSS")
+        before = memory_mb(daemon.process.pid, "VmRSS")
         clients = []
         for number in range(HELD_POLLS):
             clients.append(socket.create_connection(("127.0.0.1", daemon.port)))
             clients[-1].sendall(requests[number % nodes].encode())
         harness.wait_until(lambda: daemon.metrics()["placementd_http_held_requests"] == HELD_POLLS)
-        more = memory_mb(daemon, "VmRSS") - before
+        more = memory_mb(daemon.process.pid, "VmRSS") - before
         daemon.post("/v1/plans/1/restore")
         read_replies(clients)
         published = daemon.wait_for_log(r"(\S+) info: published plan 3 ")[1]
@@ -270,11 +270,11 @@ def held() -> Iterator[Row]:
 
 def cost_of(topology: str | None, method: str, path: str, body: str) -> tuple[float, float]:
     with new_daemon(topology) as daemon:
-        before = memory_mb(daemon, "VmRSS")
+        before = memory_mb(daemon.process.pid, "VmRSS")
         start = time.perf_counter()
         daemon.request(method, path, body)
         daemon.demand("/any")
-        return time.perf_counter() - start, memory_mb(daemon, "VmHWM") - before
+        return time.perf_counter() - start, memory_mb(daemon.process.pid, "VmHWM") - before
 
 
 def growth() -> Iterator[Row]:
@@ -297,7 +297,8 @@ def growth() -> Iterator[Row]:
         ("A demand file of {} rows", 500_000,
          lambda rows: cost_of(topology, "POST", "/v1/reports", bulk(rows)))]
     for title, size, cost in inputs:
-        (seconds, mb), (more_seconds, more_mb) = cost(size), cost(10 * size)
+        (seconds, mb), (more_seconds, more_mb) = (
+            sorted(cost(times * size) for _ in range(3))[1] for times in (1, 10))
         yield (title.format(f"{size:,} and {10 * size:,}"),
                f"{seconds:.2f} and {more_seconds:.2f} s, {mb:.0f} and {more_mb:.0f} MB",
                "in step: at most 15 times",

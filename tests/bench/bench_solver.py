@@ -3,7 +3,8 @@
 
 Times and memory are those of the whole `placectl solve` command, reading its files included, with
 the default settings unless a row gives a target gap. Beside HiGHS, lagrange's time is the median of
-five runs. The rows on warm starts and on threads time the solver alone.
+five runs. The rows on warm starts and on threads time the solver alone, and are the
+median of five runs too.
 
 Arguments choose parts: reference, highs, medium, large, warm, threads.
 """
@@ -77,8 +78,10 @@ def warm() -> None:
     rows = []
     for gap in 0.01, DEFAULT_GAP:
         for routing in ROUTINGS:
-            runs = common.measure(common.BUILD / "bench" / "resolve", problem.topology,
-                                  problem.demand, routing, gap).json()
+            trials = [common.measure(common.BUILD / "bench" / "resolve", problem.topology,
+                                     problem.demand, routing, gap).json() for _ in range(5)]
+            runs = {start: sorted((trial[start] for trial in trials),
+                                  key=lambda run: run["seconds"])[2] for start in ("cold", "warm")}
             ratio = runs["cold"]["seconds"] / runs["warm"]["seconds"]
             rows.append([f"Medium, `{routing}`", f"{gap:.1%}",
                          *(f"{run['seconds']:.2f} s, {run['gap']:.2%}" for run in runs.values()),
@@ -90,10 +93,11 @@ def warm() -> None:
 def threads() -> None:
     rows = []
     for routing in ROUTINGS:
-        one, two = (solve(common.medium(), "--routing", routing, "--threads", count).json()
-                    for count in (1, 2))
-        slow, fast = (plan["candidates"][0]["seconds"] for plan in (one, two))
-        same = one["placement"] == two["placement"]
+        plans = [solve(common.medium(), "--routing", routing, "--threads", count).json()
+                 for _ in range(5) for count in (1, 2)]
+        seconds = [plan["candidates"][0]["seconds"] for plan in plans]
+        slow, fast = statistics.median(seconds[::2]), statistics.median(seconds[1::2])
+        same = all(plan["placement"] == plans[0]["placement"] for plan in plans)
         rows.append([f"Medium, `{routing}`", f"{slow:.2f} s", f"{fast:.2f} s",
                      "the same" if same else "different", f"{slow / fast:.2f} times", "1.6 times",
                      verdict(same and slow / fast >= 1.6)])

@@ -59,6 +59,17 @@ def measure(*command: Word) -> Run:
         return Run(done.stdout, seconds, int(usage.read()) * 1024 / 1e6)
 
 
+def memory_mb(pid: int, field: str = "VmHWM") -> float:
+    """Of a running process: its peak, or with VmRSS its present size."""
+    status = Path(f"/proc/{pid}/status").read_text()
+    return int(status.split(f"{field}:")[1].split()[0]) * 1024 / 1e6
+
+
+def processor_seconds(pid: int) -> float:
+    fields = Path(f"/proc/{pid}/stat").read_text().split()
+    return (int(fields[13]) + int(fields[14])) / os.sysconf("SC_CLK_TCK")
+
+
 def placectl(*arguments: Word) -> Run:
     return measure(PLACECTL, *arguments)
 
