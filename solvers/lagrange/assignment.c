@@ -17,6 +17,7 @@ void assignment_init(struct assignment *assignment, struct instance *instance,
         .paid = POOL_ARRAY(pool, float, instance->request_count),
         .used = POOL_ARRAY(pool, uint64_t, instance->cache_count),
     };
+    assignment_clear(assignment);
 }
 
 void assignment_free(struct assignment *assignment)
@@ -31,6 +32,7 @@ void assignment_clear(struct assignment *assignment)
     const struct instance *instance = assignment->instance;
     for (uint32_t i = 0; i < instance->item_count; i++) {
         assignment->held[i].count = 0;
+        assignment->held[i].changes = 1;
     }
     memset(assignment->used, 0, instance->cache_count * sizeof *assignment->used);
     assignment->total_used = 0;
@@ -44,6 +46,7 @@ void assignment_add(struct assignment *assignment, uint32_t item, uint32_t cache
         held->items = mem_resize(held->items, held->room, sizeof *held->items);
     }
     held->items[held->count++] = (struct holding){.cache = cache};
+    held->changes++;
     uint64_t size = item_size(assignment->instance, item);
     assignment->used[cache] += size;
     assignment->total_used += size;
@@ -65,6 +68,7 @@ void assignment_drop(struct assignment *assignment, uint32_t item, uint32_t cach
     const struct holding *found = assignment_find(assignment, item, cache);
     assert(found);
     held->items[found - held->items] = held->items[--held->count];
+    held->changes++;
     uint64_t size = item_size(assignment->instance, item);
     assignment->used[cache] -= size;
     assignment->total_used -= size;
@@ -126,6 +130,7 @@ void assignment_assess_item(struct assignment *assignment, struct appraiser *app
     size_t first = instance->items[item].first;
     size_t count = instance->items[item].count;
     struct holdings *held = &assignment->held[item];
+    held->changes = 0;
     if (held->count == 0) {
         memcpy(assignment->paid + first, instance->miss + first, count * sizeof(float));
         assignment->saving[item] = 0;
@@ -158,7 +163,9 @@ static void assess_chunk(void *data, size_t index, unsigned worker)
     struct assignment *assignment = data;
     struct chunk chunk = assignment->instance->chunks[index];
     for (uint32_t i = chunk.start; i < chunk.end; i++) {
-        assignment_assess_item(assignment, &assignment->appraisers[worker], i);
+        if (assignment->held[i].changes > 0) {
+            assignment_assess_item(assignment, &assignment->appraisers[worker], i);
+        }
     }
 }
 

@@ -12,6 +12,7 @@ struct holdings {
     struct holding *items;
     uint32_t count;
     uint32_t room;
+    uint32_t changes; /* since the losses were assessed */
 };
 
 struct assignment {
@@ -36,6 +37,7 @@ void assignment_add(struct assignment *assignment, uint32_t item, uint32_t cache
 void assignment_offer(struct assignment *assignment, uint32_t item, uint32_t cache);
 void assignment_drop(struct assignment *assignment, uint32_t item, uint32_t cache);
 
+/* Assesses the items that have changed. */
 void assignment_assess(struct assignment *assignment);
 void assignment_assess_item(struct assignment *assignment, struct appraiser *appraiser,
                             uint32_t item);

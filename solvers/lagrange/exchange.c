@@ -12,7 +12,10 @@ enum {
     OFFERS_PER_ITEM = 3,
     SHORTLIST_MIN = 32,
     COPIES_PER_OFFER = 4,
-    OFFERS_BETWEEN_CHECKS = 4096,
+    REQUESTS_BETWEEN_CHECKS = 20000,
+    /* An item is assessed again once it has shed one in so many of its copies. */
+    SHED_UNASSESSED = 32,
+    SHED_UNASSESSED_IN_HASTE = 2,
     VICTIMS_MAX = 64,
 };
 
@@ -120,11 +123,20 @@ static void evict(struct exchange *exchange, struct ranked copy)
     assignment_assess_item(assignment, assignment->appraisers, copy.id);
 }
 
-/* Evicts down to the limit, and beyond that whatever saves less than nothing. */
+/* Evicts down to the limit, and beyond that whatever saves less than nothing. An item may shed
+ * thousands of copies: to assess it after each would take time by the square of the network. */
 static void shed(struct exchange *exchange, struct heap *heap, const uint64_t *used, uint64_t limit)
 {
+    struct assignment *assignment = exchange->assignment;
     while (find_weakest(exchange, heap) && (*used > limit || heap->items[0].value > 0)) {
-        evict(exchange, heap_pop(heap));
+        struct ranked copy = heap_pop(heap);
+        assignment_drop(assignment, copy.id, copy.tag);
+        const struct holdings *held = &assignment->held[copy.id];
+        if (held->changes * SHED_UNASSESSED_IN_HASTE > held->count ||
+            (held->changes * SHED_UNASSESSED > held->count &&
+             !solver_should_stop(assignment->instance->context))) {
+            assignment_assess_item(assignment, assignment->appraisers, copy.id);
+        }
     }
 }
 
@@ -137,6 +149,7 @@ static void shed_all(struct exchange *exchange)
         shed(exchange, &exchange->weakest[j], &assignment->used[j], instance->room[j]);
     }
     shed(exchange, budget_heap(exchange), &assignment->total_used, instance->budget);
+    assignment_assess(exchange->assignment);
 }
 
 void exchange_begin(struct exchange *exchange, const float *guide)
@@ -364,12 +377,19 @@ bool exchange_pass(struct exchange *exchange, double enough)
     bool held_back = set_bars(exchange);
     queue_offers(exchange);
     double gained = 0;
+    size_t unchecked = REQUESTS_BETWEEN_CHECKS;
     for (size_t k = 0; k < exchange->queue.count; k++) {
-        if (k % OFFERS_BETWEEN_CHECKS == 0 && solver_should_stop(instance->context)) {
-            return false;
+        if (unchecked >= REQUESTS_BETWEEN_CHECKS) {
+            if (solver_should_stop(instance->context)) {
+                return false;
+            }
+            unchecked = 0;
         }
-        gained +=
-            consider_offer(exchange, exchange->queue.items[k].id, exchange->queue.items[k].tag);
+        struct ranked offer = exchange->queue.items[k];
+        double gain = consider_offer(exchange, offer.id, offer.tag);
+        gained += gain;
+        /* A taken offer also costs its victims' assessments, however small the item itself. */
+        unchecked += instance->items[offer.id].count + (gain > 0 ? instance->client_count : 0);
     }
     if (gained > 0) {
         shed_all(exchange);
