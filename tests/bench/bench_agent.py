@@ -12,7 +12,7 @@ import time
 from pathlib import Path
 from typing import Any
 
-from common import BUILD, ROOT, print_table, verdict
+from common import BUILD, ROOT, memory_mb, print_table, verdict
 
 sys.path.insert(0, str(ROOT / "tests" / "scenarios"))
 from caches import Cache, Origin, ask, wait_for_plan, wait_for_reports  # noqa: E402
@@ -75,9 +75,7 @@ def time_log(daemon: Any, cache: Cache) -> list[str]:
 
 def peak_memory(cache: Cache) -> list[str]:
     assert cache.agent.running
-    status = Path(f"/proc/{cache.agent.running.pid}/status").read_text()
-    kibibytes = int(status.split("VmHWM:")[1].split()[0])
-    return ["The agent's peak memory", f"{kibibytes * 1024 / 1e6:.0f} MB", "", ""]
+    return ["The agent's peak memory", f"{memory_mb(cache.agent.running.pid):.0f} MB", "", ""]
 
 
 def measure(daemon: Any, cache: Cache) -> list[list[str]]:
