@@ -133,7 +133,7 @@ def polls() -> Iterator[Row]:
             for name, conditional in ("304", True), (f"{len(table.body) // 1000} KB", False):
                 turns = [(*poll(daemon, path, conditional), *poll(nginx, "/table", conditional))
                          for _ in range(5)]
-                ours, our_us, its, its_us = map(statistics.median, zip(*turns))
+                ours, our_us, its, its_us = (statistics.median(column) for column in zip(*turns))
                 yield (f"Table polls, {name}",
                        f"{ours:,.0f} a second, {ours / its:.2f} times nginx's {its:,.0f}; "
                        f"{our_us:.1f} µs each against its {its_us:.1f}",
