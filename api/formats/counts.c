@@ -1,5 +1,7 @@
 #include "api/formats/counts.h"
 
+#include <math.h>
+
 #include "api/text/csv.h"
 #include "solvers/forecast/report.h"
 
@@ -25,8 +27,23 @@ static bool read_row(struct csv *csv, const struct span *fields, struct count_ro
     return fields[SIZE].length == 0 || csv_amount(csv, SIZE, &row->size, err);
 }
 
+/* Content may really be called "total", so such a row earns a warning and still counts. */
+static bool looks_like_totals(const struct count_row *row, double sum_above)
+{
+    static const char *const labels[] = {"total", "totals", "grand total", "sum"};
+    if (fabs(row->count - sum_above) >= 1e-9 * sum_above) {
+        return false;
+    }
+    for (size_t i = 0; i < LENGTH_OF(labels); i++) {
+        if (span_is(row->name, labels[i])) {
+            return true;
+        }
+    }
+    return false;
+}
+
 bool counts_read(struct source *source, bool needs_router, count_visitor *visit, void *data,
-                 struct error *err)
+                 struct warnings *warnings, struct error *err)
 {
     const struct csv_column columns[] = {
         [ROUTER] = {"router", !needs_router, NULL},
@@ -40,11 +57,19 @@ bool counts_read(struct source *source, bool needs_router, count_visitor *visit,
     }
     const struct span *fields;
     struct count_row row;
+    double sum = 0;
     while ((fields = csv_next(csv, err)) && read_row(csv, fields, &row, err)) {
         if (!visit(data, &row, err)) {
             error_prepend(err, "line %zu: ", csv_line(csv));
             break;
         }
+        if (looks_like_totals(&row, sum)) {
+            warnings_add(warnings,
+                         "line %zu: \"%.*s\" was counted as a name, but its count is the sum of "
+                         "those above; leave out a row of totals",
+                         csv_line(csv), SPAN_SHOWN(row.name));
+        }
+        sum += row.count;
     }
     csv_close(csv);
     return err->kind == ERROR_NONE;

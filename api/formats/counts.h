@@ -14,9 +14,9 @@ struct count_row {
 
 typedef bool count_visitor(void *data, const struct count_row *row, struct error *err);
 
-/* Visits every row, and puts its line before an error. */
+/* Visits every row, and puts its line before an error. `warnings` may be NULL. */
 bool counts_read(struct source *source, bool needs_router, count_visitor *visit, void *data,
-                 struct error *err);
+                 struct warnings *warnings, struct error *err);
 
 /* The node with that id; NO_ID on failure. */
 uint32_t router_find(const struct topology *topology, struct span id, struct error *err);

@@ -24,7 +24,7 @@ const struct demand *demand_read(struct source *source, const struct topology *t
                                  struct warnings *warnings, struct error *err)
 {
     struct reading reading = {topology, demand_builder_new()};
-    if (!counts_read(source, true, add_row, &reading, err)) {
+    if (!counts_read(source, true, add_row, &reading, warnings, err)) {
         demand_builder_free(reading.builder);
         return NULL;
     }

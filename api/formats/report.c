@@ -176,7 +176,7 @@ struct report *report_read(struct source *source, const char *router, struct war
     bool is_json;
     bool ok = peek_json(source, &is_json, err) &&
               (is_json ? read_json(source, &reading, err)
-                       : counts_read(source, false, add_own_row, &reading, err));
+                       : counts_read(source, false, add_own_row, &reading, warnings, err));
     return finish(reading.report, ok, source, warnings);
 }
 
@@ -189,6 +189,6 @@ struct report *report_read_bulk(struct source *source, const struct topology *to
               (!is_json || error_set(err, ERROR_INVALID,
                                      "line 1: this is JSON, but a bulk report is CSV with the "
                                      "columns router,name,count")) &&
-              counts_read(source, true, add_bulk_row, &reading, err);
+              counts_read(source, true, add_bulk_row, &reading, warnings, err);
     return finish(reading.report, ok, source, warnings);
 }

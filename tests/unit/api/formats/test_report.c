@@ -54,6 +54,36 @@ static void empty_counts_mean_no_traffic(void **state)
     expect_entries(read_text("name,count\n", NULL, &err), "");
 }
 
+static void a_row_of_totals_earns_a_warning(void **state)
+{
+    (void)state;
+    static const struct {
+        const char *body;
+        size_t warnings;
+    } cases[] = {
+        {"name,count\n/a,5\n/b,2\nTotal,7\n", 1},
+        {"name,count\n/a,0.1\n/b,0.2\nGRAND TOTAL,0.3\n", 1},
+        {"name,count\n/a,5\n/b,2\nTotal,6\n", 0},
+        {"name,count\n/a,5\n/b,2\n/c,7\n", 0},
+    };
+    for (size_t i = 0; i < LENGTH_OF(cases); i++) {
+        struct error err;
+        struct warnings warnings = {0};
+        struct source *source =
+            source_from_memory(cases[i].body, strlen(cases[i].body), SOURCE_UNLIMITED);
+        struct report *report = report_read(source, "a", &warnings, &err);
+        assert_non_null(report);
+        assert_int_equal(report->entries.count, 3);
+        assert_int_equal(warnings.count, cases[i].warnings);
+        if (warnings.count > 0) {
+            assert_contains(warnings.items[0], "line 4");
+        }
+        warnings_free(&warnings);
+        report_free(report);
+        source_close(source);
+    }
+}
+
 static void times_and_reactive_figures_are_kept(void **state)
 {
     (void)state;
@@ -130,6 +160,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(json_and_csv_say_the_same),
         cmocka_unit_test(empty_counts_mean_no_traffic),
+        cmocka_unit_test(a_row_of_totals_earns_a_warning),
         cmocka_unit_test(times_and_reactive_figures_are_kept),
         cmocka_unit_test(bad_reports_are_refused_with_the_cause),
         cmocka_unit_test(bulk_reports_are_checked_against_the_topology),
