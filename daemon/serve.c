@@ -1,4 +1,5 @@
 /* The daemon as a process: its start, its signals, and what it tells systemd. */
+#include <errno.h>
 #include <malloc.h>
 #include <signal.h>
 #include <systemd/sd-daemon.h>
@@ -15,11 +16,13 @@ enum {
     OWN_MAPPING_BYTES = 4 << 20,
 };
 
-static const int handled_signals[] = {SIGTERM, SIGINT, SIGHUP};
+/* Not uv_signal_t: closing one restores the default action, so a second signal could kill a daemon
+ * that is stopping cleanly. */
+static uv_async_t stop_request;
+static uv_async_t reload_request;
 
 struct process {
     uv_loop_t loop;
-    uv_signal_t signals[LENGTH_OF(handled_signals)];
     uv_timer_t watchdog;
     struct controller *controller;
     struct endpoints *endpoints; /* NULL once stopping */
@@ -56,12 +59,35 @@ static void reload(struct process *process)
     sd_notify(0, "READY=1");
 }
 
-static void on_signal(uv_signal_t *handle, int number)
+static void on_request(uv_async_t *request)
 {
-    struct process *process = handle->data;
+    struct process *process = request->data;
     if (process->endpoints) {
-        (number == SIGHUP ? reload : stop)(process);
+        (request == &reload_request ? reload : stop)(process);
     }
+}
+
+static void on_signal(int number)
+{
+    int saved = errno;
+    uv_async_send(number == SIGHUP ? &reload_request : &stop_request);
+    errno = saved;
+}
+
+static void handle_signals(void (*handler)(int))
+{
+    struct sigaction action = {.sa_handler = handler, .sa_flags = SA_RESTART};
+    sigfillset(&action.sa_mask);
+    sigaction(SIGTERM, &action, NULL);
+    sigaction(SIGINT, &action, NULL);
+    sigaction(SIGHUP, &action, NULL);
+}
+
+static void open_request(struct process *process, uv_async_t *request)
+{
+    uv_async_init(&process->loop, request, on_request);
+    request->data = process;
+    uv_unref((uv_handle_t *)request);
 }
 
 /* From the loop, as the loop is what serves. A store that is away is no reason for a restart. */
@@ -73,13 +99,9 @@ static void feed_watchdog(uv_timer_t *timer)
 
 static void open_handles(struct process *process)
 {
-    for (size_t i = 0; i < LENGTH_OF(handled_signals); i++) {
-        uv_signal_t *handle = &process->signals[i];
-        uv_signal_init(&process->loop, handle);
-        handle->data = process;
-        uv_signal_start(handle, on_signal, handled_signals[i]);
-        uv_unref((uv_handle_t *)handle);
-    }
+    open_request(process, &stop_request);
+    open_request(process, &reload_request);
+    handle_signals(on_signal);
     uint64_t microseconds;
     uv_timer_init(&process->loop, &process->watchdog);
     uv_unref((uv_handle_t *)&process->watchdog);
@@ -90,10 +112,9 @@ static void open_handles(struct process *process)
 
 static void close_handles(struct process *process)
 {
-    for (size_t i = 0; i < LENGTH_OF(handled_signals); i++) {
-        uv_close((uv_handle_t *)&process->signals[i], NULL);
-        signal(handled_signals[i], SIG_IGN);
-    }
+    handle_signals(SIG_IGN);
+    uv_close((uv_handle_t *)&stop_request, NULL);
+    uv_close((uv_handle_t *)&reload_request, NULL);
     uv_close((uv_handle_t *)&process->watchdog, NULL);
 }
 

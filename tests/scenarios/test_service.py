@@ -5,9 +5,12 @@ import re
 import signal
 import socket
 import subprocess
+import time
 import uuid
 
-from harness import line_topology, run_placementd
+import pytest
+
+from harness import PATIENCE_S, line_topology, run_placementd
 
 SYSTEMD = pathlib.Path(__file__).resolve().parents[2] / "systemd"
 
@@ -65,6 +68,20 @@ def test_systemd_is_told_of_each_stage(start_daemon):
         expect("READY=1")
         daemon.signal(signal.SIGTERM)
         expect("STOPPING=1")
+
+
+# Not under TSan, which defers signals, and can lose one in a flood.
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT, signal.SIGHUP], ids=str)
+def test_more_signals_do_not_spoil_a_stop(start_daemon, number):
+    for _ in range(5):
+        daemon = start_daemon()
+        daemon.signal(signal.SIGTERM)
+        deadline = time.monotonic() + PATIENCE_S
+        while daemon.process.poll() is None:
+            assert time.monotonic() < deadline, "the daemon did not stop"
+            daemon.signal(number)
+        daemon.stop()
+        assert "info: stopping" in daemon.log
 
 
 def test_the_unit_is_valid_and_hardened(bin_dir, tmp_path):
