@@ -31,15 +31,8 @@ static bool read_row(struct csv *csv, const struct span *fields, struct count_ro
 static bool looks_like_totals(const struct count_row *row, double sum_above)
 {
     static const char *const labels[] = {"total", "totals", "grand total", "sum"};
-    if (fabs(row->count - sum_above) >= 1e-9 * sum_above) {
-        return false;
-    }
-    for (size_t i = 0; i < LENGTH_OF(labels); i++) {
-        if (span_is(row->name, labels[i])) {
-            return true;
-        }
-    }
-    return false;
+    return fabs(row->count - sum_above) < 1e-9 * sum_above &&
+           span_is_any(row->name, labels, LENGTH_OF(labels));
 }
 
 bool counts_read(struct source *source, bool needs_router, count_visitor *visit, void *data,

@@ -260,12 +260,7 @@ static bool says_nothing(struct span field)
     if (field.length > 0 && field.text[0] >= '0' && field.text[0] <= '9') {
         return false;
     }
-    for (size_t i = 0; i < LENGTH_OF(words); i++) {
-        if (span_is(field, words[i])) {
-            return true;
-        }
-    }
-    return false;
+    return span_is_any(field, words, LENGTH_OF(words));
 }
 
 bool csv_amount(struct csv *csv, size_t column, uint64_t *amount, struct error *err)

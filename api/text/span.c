@@ -10,6 +10,16 @@ static bool is_white(char c)
     return c == ' ' || (c >= '\t' && c <= '\r');
 }
 
+bool span_is_any(struct span span, const char *const *words, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (span_is(span, words[i])) {
+            return true;
+        }
+    }
+    return false;
+}
+
 struct span span_trim(struct span span)
 {
     const char *start = span.text;

@@ -35,6 +35,8 @@ static inline bool span_is(struct span span, const char *word)
     return span.length == strlen(word) && strncasecmp(span.text, word, span.length) == 0;
 }
 
+bool span_is_any(struct span span, const char *const *words, size_t count);
+
 /* Without the spaces, tabs and no-break spaces around it. */
 struct span span_trim(struct span span);
 

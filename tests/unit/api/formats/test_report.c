@@ -4,11 +4,11 @@
 
 /* One of router "a", or a bulk report if there is a topology. */
 static struct report *read_text(const char *text, const struct topology *topology,
-                                struct error *err)
+                                struct warnings *warnings, struct error *err)
 {
     struct source *source = source_from_memory(text, strlen(text), SOURCE_UNLIMITED);
-    struct report *report = topology ? report_read_bulk(source, topology, NULL, err)
-                                     : report_read(source, "a", NULL, err);
+    struct report *report = topology ? report_read_bulk(source, topology, warnings, err)
+                                     : report_read(source, "a", warnings, err);
     source_close(source);
     return report;
 }
@@ -42,7 +42,8 @@ static void json_and_csv_say_the_same(void **state)
     };
     for (size_t i = 0; i < LENGTH_OF(bodies); i++) {
         struct error err;
-        expect_entries(read_text(bodies[i], NULL, &err), "a:/\u00E9\U0001F600=17,0 a:007=1000,9 ");
+        expect_entries(read_text(bodies[i], NULL, NULL, &err),
+                       "a:/\u00E9\U0001F600=17,0 a:007=1000,9 ");
     }
 }
 
@@ -50,8 +51,8 @@ static void empty_counts_mean_no_traffic(void **state)
 {
     (void)state;
     struct error err;
-    expect_entries(read_text("{\"counts\": {}}", NULL, &err), "");
-    expect_entries(read_text("name,count\n", NULL, &err), "");
+    expect_entries(read_text("{\"counts\": {}}", NULL, NULL, &err), "");
+    expect_entries(read_text("name,count\n", NULL, NULL, &err), "");
 }
 
 static void a_row_of_totals_earns_a_warning(void **state)
@@ -69,9 +70,7 @@ static void a_row_of_totals_earns_a_warning(void **state)
     for (size_t i = 0; i < LENGTH_OF(cases); i++) {
         struct error err;
         struct warnings warnings = {0};
-        struct source *source =
-            source_from_memory(cases[i].body, strlen(cases[i].body), SOURCE_UNLIMITED);
-        struct report *report = report_read(source, "a", &warnings, &err);
+        struct report *report = read_text(cases[i].body, NULL, &warnings, &err);
         assert_non_null(report);
         assert_int_equal(report->entries.count, 3);
         assert_int_equal(warnings.count, cases[i].warnings);
@@ -80,7 +79,6 @@ static void a_row_of_totals_earns_a_warning(void **state)
         }
         warnings_free(&warnings);
         report_free(report);
-        source_close(source);
     }
 }
 
@@ -91,7 +89,7 @@ static void times_and_reactive_figures_are_kept(void **state)
     struct report *report =
         read_text("{\"counts\": {}, \"seconds\": 60, \"age_s\": 2.5, \"dynamic_hits\": 4, "
                   "\"dynamic_curve\": [0,1,2,3,4,5,6,7,8,9,10,11,12,13,14,15,16,17,18,19]}",
-                  NULL, &err);
+                  NULL, NULL, &err);
     assert_true(report_check(report, &err));
     assert_near(report->seconds, 60, 0);
     assert_near(report->age_s, 2.5, 0);
@@ -134,7 +132,7 @@ static void bad_reports_are_refused_with_the_cause(void **state)
     };
     for (size_t i = 0; i < LENGTH_OF(cases); i++) {
         struct error err;
-        assert_null(read_text(cases[i].body, NULL, &err));
+        assert_null(read_text(cases[i].body, NULL, NULL, &err));
         assert_contains(err.message, cases[i].part);
         assert_int_equal(err.kind, cases[i].kind);
     }
@@ -146,11 +144,11 @@ static void bulk_reports_are_checked_against_the_topology(void **state)
     struct topology *topology = build_topology(UNIT_ITEMS, "a b", "a-b", "b");
     topology_finish(topology);
     struct error err;
-    expect_entries(read_text("router,name,count\nb,/x,1\na,/x,2\n", topology, &err),
+    expect_entries(read_text("router,name,count\nb,/x,1\na,/x,2\n", topology, NULL, &err),
                    "b:/x=1,0 a:/x=2,0 ");
-    assert_null(read_text("router,name,count\na,/x,1\n\nc,/x,0\n", topology, &err));
+    assert_null(read_text("router,name,count\na,/x,1\n\nc,/x,0\n", topology, NULL, &err));
     assert_contains(err.message, "line 4: the topology has no node \"c\"");
-    assert_null(read_text("{\"counts\": {}}", topology, &err));
+    assert_null(read_text("{\"counts\": {}}", topology, NULL, &err));
     assert_contains(err.message, "CSV");
     topology_release(topology);
 }
